@@ -1,0 +1,10 @@
+"""Nonlinear interference noise in fibre links.
+
+The names in `__all__` are the public API. Everything in the sub-packages is internal.
+"""
+
+from nlin_core.errors import InputError, LinkError, NlinError
+from nlin_core.files.load import load_link
+from nlin_core.link.schema import Link
+
+__all__ = ["InputError", "Link", "LinkError", "NlinError", "load_link"]

@@ -1,0 +1,1 @@
+"""The link: its parameters, its validation and its file."""

@@ -1,0 +1,97 @@
+"""Changing one setting of a link by its key, as a control or a sweep does."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from nlin_core.errors import InputError, LinkError, Problem
+from nlin_core.link import parameters as p
+from nlin_core.link.channels import ChannelGrid
+from nlin_core.link.record import refusal, suggestion
+from nlin_core.link.schema import Link, channel_plan
+from nlin_core.link.spans import ALTERNATIVE_SPAN_KEYS, Span
+
+_SPAN_KEYS = [key for key in Span.model_fields if key not in ("count", "name")]
+_CHANNEL_KEYS = [key for key in ChannelGrid.model_fields if key != "count"]
+_LINK_KEYS = [key for key in Link.model_fields if key not in ("version", "spans", "channels")]
+EDITABLE_KEYS = (*_SPAN_KEYS, "span_count", *_CHANNEL_KEYS, "channel_count", "k4", *_LINK_KEYS)
+
+_PAIRS = (*ALTERNATIVE_SPAN_KEYS, ("required_snr_db", "ber_threshold"))
+_REPLACES = {key: other for pair in _PAIRS for key, other in (pair, pair[::-1])}
+
+
+def edited(link: Link, changes: Mapping[str, Any]) -> Link:
+    """A copy of the link with the changes made, validated once at the end.
+
+    A span's key goes to every span and a channel's to every channel, but `power_dbm` sets the channel
+    under test and moves the others with it. `spans.2.length_km` or `channels.1.power_dbm` reach one row,
+    counted from 1. Setting a key removes the one that it stands in for; None restores a default.
+    """
+    document = link.to_dict()
+    for key, value in changes.items():
+        section, _, inner = key.partition(".")
+        if section in ("spans", "channels") and inner:
+            _edit_section(link, document, section, inner, value)
+        else:
+            _edit(link, document, key, value)
+    return Link.from_dict(document)
+
+
+def _edit_section(link: Link, document: dict[str, Any], section: str, inner: str, value: Any) -> None:
+    row, _, key = inner.partition(".")
+    if not row.isdecimal():
+        _edit(link, document, f"{section[:-1]}_count" if inner == "count" else inner, value)
+        return
+    if isinstance(document[section], dict):
+        document[section] = _listed(Link.from_dict(document))
+    if not 1 <= int(row) <= len(document[section]):
+        raise refusal(f"{section}.{inner}", f"the link has {len(document[section])} such rows")
+    _put(document[section][int(row) - 1], key, value)
+
+
+def _edit(link: Link, document: dict[str, Any], key: str, value: Any) -> None:
+    spans, channels = document["spans"], document["channels"]
+    is_grid = isinstance(channels, dict)
+    if key == "k4":
+        key, value = "modulation", {"k4": value}
+    if key in _SPAN_KEYS:
+        for span in spans:
+            _put(span, key, value)
+    elif key == "span_count":
+        if len(spans) > 1:
+            raise refusal(key, "the spans differ, so name a row, as in spans.1.count")
+        _put(spans[0], "count", value)
+    elif key in ("channel_count", "spacing_ghz") and not is_grid:
+        raise refusal(key, "the channels are a list, not a grid")
+    elif key == "channel_count":
+        _put(channels, "count", value)
+    elif key == "power_dbm" and not is_grid:
+        _shift_powers(channels, channel_plan(link).under_test, value)
+    elif key in _CHANNEL_KEYS:
+        for channel in [channels] if is_grid else channels:
+            _put(channel, key, value)
+    elif key in _LINK_KEYS:
+        _put(document, key, value)
+    else:
+        raise refusal(key[:60], f"unknown key; {suggestion(key, EDITABLE_KEYS)}")
+
+
+def _shift_powers(channels: list[dict[str, Any]], under_test: int, value: Any) -> None:
+    try:
+        shift_db = p.POWER_DBM.check(value) - channels[under_test]["power_dbm"]
+    except InputError as error:
+        raise LinkError([Problem(("channels", "power_dbm"), str(error))]) from None
+    for channel in channels:
+        channel["power_dbm"] = round(channel["power_dbm"] + shift_db, 10)
+
+
+def _listed(link: Link) -> list[dict[str, Any]]:
+    channels = link.channels.as_list() if isinstance(link.channels, ChannelGrid) else link.channels
+    return [channel.model_dump(mode="json", exclude_defaults=True) for channel in channels]
+
+
+def _put(record: dict[str, Any], key: str, value: Any) -> None:
+    if value is None:
+        record.pop(key, None)
+    else:
+        record.pop(_REPLACES.get(key, key), None)
+        record[key] = value

@@ -1,0 +1,124 @@
+"""The frozen, validated link."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    Discriminator,
+    StrictBool,
+    Tag,
+    ValidationError,
+    model_validator,
+)
+
+from nlin_core.errors import LinkError, Problem, shortened
+from nlin_core.link import parameters as p
+from nlin_core.link.channels import Channel, ChannelGrid, ChannelPlan, plan_of, refuse_overlap
+from nlin_core.link.record import Name, Record, problems_in, refusal
+from nlin_core.link.spans import MAX_UNAMPLIFIED_LOSS_DB, Span, SpanChain, chain_of
+from nlin_core.units import beta2_from_dispersion
+
+FILE_VERSION = 1
+
+
+_Channels = Annotated[
+    Annotated[ChannelGrid, Tag("<grid>")]
+    | Annotated[
+        tuple[Channel, ...], p.rows_between(1, p.MAX_CHANNELS), AfterValidator(refuse_overlap), Tag("<list>")
+    ],
+    Discriminator(lambda channels: "<list>" if isinstance(channels, list | tuple) else "<grid>"),
+]
+
+
+class Link(Record):
+    """A fibre link and its channels. The fields are the keys of the link file.
+
+    An invalid link cannot be built: the attempt raises a LinkError that names the field.
+    """
+
+    version: int = FILE_VERSION
+    name: Name = ""
+    spans: Annotated[tuple[Span, ...], p.rows_between(1, p.MAX_SPANS)]
+    channels: _Channels
+    channel_under_test: Annotated[int, p.CHANNEL_UNDER_TEST.validator] | None = None
+    polarization: Literal["dual", "single"] = "dual"
+    manakov_factor: StrictBool = True
+    back_propagation: StrictBool = False
+    pre_dispersion_ps_nm: Annotated[float, p.PRE_DISPERSION_PS_NM.validator] = p.PRE_DISPERSION_PS_NM.field()
+    wavelength_nm: Annotated[float, p.WAVELENGTH_NM.validator] = p.WAVELENGTH_NM.field()
+    transceiver_snr_db: Annotated[float, p.TRANSCEIVER_SNR_DB.validator] | None = None
+    required_snr_db: Annotated[float, p.REQUIRED_SNR_DB.validator] | None = None
+    ber_threshold: Annotated[float, p.BER_THRESHOLD.validator] | None = None
+
+    def __init__(self, /, **keys: Any) -> None:
+        # Checked first: a later version's keys would otherwise be reported as typos.
+        version = keys.get("version", FILE_VERSION)
+        if isinstance(version, bool) or version != FILE_VERSION:
+            raise refusal("version", f"this release reads version {FILE_VERSION}, not {shortened(version)}")
+        try:
+            super().__init__(**keys)
+        except ValidationError as error:
+            raise LinkError(problems_in(error)) from None
+
+    @classmethod
+    def from_dict(cls, document: object) -> Self:
+        """Build a link from the parsed JSON of a link file."""
+        if not isinstance(document, Mapping):
+            raise LinkError(
+                [Problem((), f"a link is an object with spans and channels, not {shortened(document)}")]
+            )
+        return cls(**{str(key): value for key, value in document.items()})
+
+    def to_dict(self) -> dict[str, Any]:
+        """The link file's content, without the keys that have their default."""
+        return {"version": self.version, **self.model_dump(mode="json", exclude_defaults=True)}
+
+    def replace(self, **keys: Any) -> Self:
+        """A validated copy with other values for top-level keys."""
+        return type(self)(**(dict(self) | keys))
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        span_count = sum(span.count for span in self.spans)
+        if span_count > p.MAX_SPANS:
+            raise refusal("spans", f"their count adds up to {span_count}; the limit is {p.MAX_SPANS}")
+        channel_count = self.channels.count if isinstance(self.channels, ChannelGrid) else len(self.channels)
+        if (self.channel_under_test or 1) > channel_count:
+            raise refusal("channel_under_test", f"is {self.channel_under_test}, of {channel_count} channels")
+        if self.required_snr_db is not None and self.ber_threshold is not None:
+            raise refusal("ber_threshold", "give required_snr_db or ber_threshold, not both")
+        if any(span.amplification == "none" for span in self.spans):
+            self._check_splices()
+        return self
+
+    def _check_splices(self) -> None:
+        for row, (before, span) in enumerate(zip(self.spans, self.spans[1:], strict=False), start=1):
+            if before.amplification == "none" and span.power_offset_db:
+                reason = "must be 0, since no amplifier comes before this span"
+                raise LinkError([Problem(("spans", row, "power_offset_db"), reason)])
+        chain = chain_of(self.spans, self.wavelength_nm)
+        if chain.arrival_db.min() < -MAX_UNAMPLIFIED_LOSS_DB:
+            row = int(chain.row[chain.arrival_db.argmin()])
+            reason = f"the signal loses more than {MAX_UNAMPLIFIED_LOSS_DB} dB without an amplifier"
+            raise LinkError([Problem(("spans", row, "amplification"), reason)])
+
+
+def span_chain(link: Link) -> SpanChain:
+    """The link's spans one by one, as numbers."""
+    return chain_of(link.spans, link.wavelength_nm)
+
+
+def channel_plan(link: Link) -> ChannelPlan:
+    """The link's channels one by one, as numbers."""
+    return plan_of(link.channels, link.channel_under_test)
+
+
+def pre_dispersion_ps2(link: Link) -> float:
+    """The β2·L accumulated before the first span."""
+    return beta2_from_dispersion(link.pre_dispersion_ps_nm, link.wavelength_nm)
+
+
+def kerr_factor(link: Link) -> float:
+    """What multiplies γ: the Manakov equation's 8/9 with two polarizations, unless switched off."""
+    return 8 / 9 if link.polarization == "dual" and link.manakov_factor else 1.0
