@@ -1,0 +1,110 @@
+"""Values that a link may have, but that were probably meant in another unit."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from nlin_core.link import parameters as p
+from nlin_core.link.channels import ChannelGrid
+from nlin_core.link.record import Record
+from nlin_core.link.schema import Link
+from nlin_core.link.spans import Span
+from nlin_core.units import NEPER_PER_DB
+
+_MOST_RUNS_NAMED = 4
+_LOSSIEST_SPAN_DB = 60
+_LOSSIEST_FIBRE_DB_KM = 2
+_CLEAREST_FIBRE_DB_KM = 0.05
+
+
+@dataclass(frozen=True)
+class _Suspect:
+    """A magnitude above `above` and up to `up_to` suggests `unit`, whose size in the right one is `size`."""
+
+    parameter: p.Parameter
+    above: float
+    up_to: float
+    unit: str
+    size: float | None
+
+    def reason(self, value: float) -> str:
+        meant = "" if self.size is None else f", which would be {self.parameter.with_unit(value * self.size)}"
+        return f"{self.parameter.with_unit(value)} is used as given, but looks like {self.unit}{meant}"
+
+
+_SPAN_SUSPECTS = (
+    _Suspect(p.GAMMA_PER_W_KM, 0, 0.05, "1/(W m)", 1e3),
+    _Suspect(p.DISPERSION_PS_NM_KM, 0, 1e-8, "s/(nm km)", 1e12),
+    _Suspect(p.DISPERSION_PS_NM_KM, 1e-8, 5e-4, "s/m²", 1e6),
+    _Suspect(p.DISPERSION_PS_NM_KM, 5e-4, 0.025, "ps/(nm m)", 1e3),
+    _Suspect(p.BETA2_PS2_KM, 0, 5e-25, "s²/m", 1e27),
+    _Suspect(p.BETA2_PS2_KM, 5e-25, 5e-22, "s²/km", 1e24),
+    _Suspect(p.BETA2_PS2_KM, 5e-22, 0.03, "ps²/m", 1e3),
+    _Suspect(p.LOSS_DB_KM, 0, 1e-4, "α in 1/m", 1e3 / NEPER_PER_DB),
+    _Suspect(p.LOSS_DB_KM, 1e-4, 0.01, "dB/m", 1e3),
+    _Suspect(p.LOSS_DB_KM, 0.01, 0.06, "α in 1/km", 1 / NEPER_PER_DB),
+)
+_CHANNEL_SUSPECTS = (
+    _Suspect(p.SYMBOL_RATE_GBD, 0, 0.3, "TBd", 1e3),
+    _Suspect(p.SYMBOL_RATE_GBD, 399, p.SYMBOL_RATE_GBD.maximum, "a bit rate in Gb/s", None),
+    _Suspect(p.POWER_DBM, 1e-5, 0.005, "watts (1 mW is 0 dBm)", None),
+)
+
+# The key, a label that like findings share, the row from 1, and the reason.
+_Finding = tuple[str, str, int, str]
+
+
+def unit_warnings(link: Link) -> list[str]:
+    """One message for each kind of slip, however many rows have it."""
+    is_grid = isinstance(link.channels, ChannelGrid)
+    channels = [link.channels] if isinstance(link.channels, ChannelGrid) else link.channels
+    in_spans = [*_suspect_values(link.spans, _SPAN_SUSPECTS), *_suspect_losses(link.spans)]
+    in_channels = list(_suspect_values(channels, _CHANNEL_SUSPECTS))
+    return [*_folded("span", in_spans), *_folded(None if is_grid else "channel", in_channels)]
+
+
+def numbered(noun: str, numbers: Sequence[int]) -> str:
+    """Name rising row numbers briefly.
+
+    >>> numbered("span", [2]), numbered("row", [1, 2, 3, 7]), numbered("span", range(1, 20, 2))
+    ('span 2', 'rows 1–3, 7', 'spans 1, 3, 5, 7 and 6 more')
+    """
+    by_run = groupby(enumerate(numbers), key=lambda entry: entry[1] - entry[0])
+    runs = [[number for _, number in run] for _, run in by_run]
+    named = ", ".join(f"{run[0]}–{run[-1]}" if run[1:] else f"{run[0]}" for run in runs[:_MOST_RUNS_NAMED])
+    rest = sum(map(len, runs[_MOST_RUNS_NAMED:]))
+    return f"{noun}{'s' if len(numbers) > 1 else ''} {named}{f' and {rest} more' if rest else ''}"
+
+
+def _suspect_values(records: Sequence[Record], suspects: Sequence[_Suspect]) -> Iterator[_Finding]:
+    for suspect in suspects:
+        for row, record in enumerate(records, start=1):
+            value = getattr(record, suspect.parameter.key)
+            if value is not None and suspect.above < abs(value) <= suspect.up_to:
+                yield suspect.parameter.key, suspect.unit, row, suspect.reason(value)
+
+
+def _suspect_losses(spans: Sequence[Span]) -> Iterator[_Finding]:
+    for row, span in enumerate(spans, start=1):
+        loss_db_km = span.fibre_loss_db / span.length_km
+        is_total = span.total_loss_db is not None
+        key = "total_loss_db" if is_total else "loss_db_km"
+        loses = f"{span.length_km:g} km at {loss_db_km:.3g} dB/km loses {span.fibre_loss_db:.3g} dB"
+        if span.amplification != "distributed" and span.fibre_loss_db > _LOSSIEST_SPAN_DB:
+            question = "is the length in metres or that of the whole link, or the loss a total?"
+            yield "length_km", "lossy", row, f"{loses} before an amplifier; {question}"
+        elif loss_db_km > _LOSSIEST_FIBRE_DB_KM and span.length_km > 1:
+            yield key, "opaque", row, f"{loses}, far more than transmission fibre does; is the unit right?"
+        elif is_total and span.total_loss_db and loss_db_km < _CLEAREST_FIBRE_DB_KM:
+            question = "is the loss per km, or the length in metres?"
+            yield key, "clear", row, f"{loses}, far less than transmission fibre does; {question}"
+
+
+def _folded(noun: str | None, findings: Sequence[_Finding]) -> Iterator[str]:
+    alike: dict[tuple[str, str], dict[int, str]] = {}
+    for key, label, row, reason in findings:
+        alike.setdefault((key, label), {})[row] = reason
+    for (key, _), reasons in alike.items():
+        first_row, reason = next(iter(reasons.items()))
+        example = f"in {noun} {first_row}, " if len(set(reasons.values())) > 1 else ""
+        yield f"{numbered(noun, list(reasons)) if noun else 'channels'}, {key}: {example}{reason}"
