@@ -1,19 +1,44 @@
-"""From a path to a link."""
+"""From a path to a link. No other module of this package opens a user's file."""
 
-import json
 import os
+import warnings
 from pathlib import Path
 
 from nlin_core.errors import InputError
+from nlin_core.files.importer import import_file
+from nlin_core.files.limits import MAX_FILE_BYTES
 from nlin_core.link.schema import Link
 
 
-def load_link(path: str | os.PathLike[str]) -> Link:
-    """Read and validate a link file."""
+def load_link(
+    path: str | os.PathLike[str],
+    *,
+    base: Link | None = None,
+    equipment: str | os.PathLike[str] | None = None,
+    source: str | None = None,
+    destination: str | None = None,
+) -> Link:
+    """Read a link file, a span table, a constellation or a GNPy network.
+
+    A span table replaces the spans of `base`, and a constellation its modulation. A GNPy network takes
+    its `equipment` file, and the transceivers that are its path's `source` and `destination`.
+
+    Whatever was ignored, filled in or is in doubt is named in one UserWarning. Bad input raises an
+    InputError.
+    """
+    companions = [] if equipment is None else [read_named(equipment)]
+    imported = import_file(
+        *read_named(path), base=base, companions=companions, source=source, destination=destination
+    )
+    if remarks := [*imported.report.warnings, *imported.report.notes]:
+        warnings.warn("\n  ".join([f"{os.fspath(path)}:", *remarks]), stacklevel=2)
+    return imported.link
+
+
+def read_named(path: str | os.PathLike[str]) -> tuple[str, bytes]:
+    """A file's name and its bytes; of a file beyond the size limit, just enough to tell."""
     try:
-        document = json.loads(Path(path).read_bytes())
+        with Path(path).open("rb") as file:
+            return Path(path).name, file.read(MAX_FILE_BYTES + 1)
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
-    except ValueError as error:
-        raise InputError(f"{path}: not valid JSON: {error}") from None
-    return Link.from_dict(document)
+        raise InputError(f"{os.fspath(path)}: {error.strerror}") from None

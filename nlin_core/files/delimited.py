@@ -1,0 +1,83 @@
+"""CSV, TSV and pasted text: reading them whatever the separator, and writing them safely."""
+
+import csv
+import io
+import math
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import islice
+
+from nlin_core.errors import InputError
+from nlin_core.files.grid import Grid, Row, filled_rows
+from nlin_core.files.limits import MAX_CELLS, MAX_HEADER_ROW, MAX_LINES, refuse_above
+
+# In order of preference: a comma may be a decimal mark, and a space part of a header.
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", "  ": "spaces", " ": "spaces"}
+_HEAD_CHARACTERS = 100_000
+# No decoded text has a NUL. A quote that is never closed swallows the rows after it, and so this one.
+_LAST_LINE = "\0"
+_NEEDS_GUARD = re.compile(r"'*\s*[-=+@＝＋－＠]|'*[\t\r\n]")
+
+
+def read_delimited(text: str, score: Callable[[Sequence[Row]], float]) -> Grid:
+    """Split the text at the separator under which its first rows get the best `score`."""
+    refuse_above(MAX_LINES, text.count("\n"), "lines")
+
+    def head_score(separator: str) -> float:
+        rows: list[Row] = []
+        lines = (entry for entry in _split(text[:_HEAD_CHARACTERS], separator) if any(entry[1]))
+        # What is wrong further down is for the real reading to report.
+        with suppress(InputError):
+            for entry in islice(lines, MAX_HEADER_ROW):
+                rows += filled_rows([entry])
+        return score(rows)
+
+    separator = max(_SEPARATORS, key=head_score)
+    refuse_above(MAX_CELLS, text.count(separator), "cells")
+    rows = filled_rows(_split(text, separator))
+    return Grid(rows, f"text separated by {_SEPARATORS[separator]}", keeps_empty_cells=" " not in separator)
+
+
+def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+    if " " in separator:
+        gap = re.compile(rf"[ \t]{{{len(separator)},}}")
+        yield from enumerate((gap.split(line.strip()) for line in text.split("\n")), start=1)
+        return
+    reader = csv.reader(io.StringIO(f"{text}\n{_LAST_LINE}"), delimiter=separator, skipinitialspace=True)
+    number = 0
+    try:
+        for number, cells in enumerate(reader, start=1):
+            if cells == [_LAST_LINE]:
+                return
+            if cells and cells[-1].endswith(_LAST_LINE):
+                raise InputError(f'row {number}: a quotation mark (") is never closed')
+            yield number, cells
+    except csv.Error:
+        raise InputError(f"row {number + 1}: a cell is too long, or a quotation mark never closed") from None
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """CSV in which no text can run as a spreadsheet's formula. Numbers keep every digit.
+
+    None, NaN and infinities become empty cells. Encode as "utf-8-sig" for Excel.
+
+    >>> csv_text(["name", "power_dbm"], [["=1+1", -2.5], ["Lyon", None]]).splitlines()
+    ['name,power_dbm', "'=1+1,-2.5", 'Lyon,']
+    """
+    return "".join(",".join(map(_written, row)) + "\n" for row in (header, *rows))
+
+
+def _written(value: object) -> str:
+    if value is None or (isinstance(value, float) and not math.isfinite(value)):
+        return ""
+    if not isinstance(value, str):
+        return str(value)
+    text = f"'{value}" if _NEEDS_GUARD.match(value) else value
+    # Unlike csv.writer, this also quotes what another locale's spreadsheet would split at.
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
+
+
+def unguarded(text: str) -> str:
+    """Take off the apostrophe that `csv_text` put on."""
+    return text[1:] if text.startswith("'") and _NEEDS_GUARD.match(text) else text

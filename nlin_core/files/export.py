@@ -1,0 +1,90 @@
+"""A link as files that read back: the link file and the span table."""
+
+import json
+import re
+from collections.abc import Sequence
+from typing import Literal
+
+from nlin_core.files.delimited import csv_text
+from nlin_core.files.workbook import xlsx_bytes
+from nlin_core.link.schema import Link
+from nlin_core.link.spans import Span
+
+TableFormat = Literal["csv", "xlsx"]
+_Rows = Sequence[Sequence[str | float | None]]
+
+_HEADERS = {
+    "name": "Name",
+    "length_km": "Length (km)",
+    "count": "Count",
+    "loss_db_km": "Loss (dB/km)",
+    "total_loss_db": "Total loss (dB)",
+    "dispersion_ps_nm_km": "Dispersion (ps/nm/km)",
+    "beta2_ps2_km": "Beta2 (ps^2/km)",
+    "gamma_per_w_km": "Gamma (1/W/km)",
+    "amplification": "Amplification",
+    "noise_figure_db": "Noise figure (dB)",
+    "power_offset_db": "Power offset (dB)",
+    "input_loss_db": "Input loss (dB)",
+    "output_loss_db": "Output loss (dB)",
+    "node_osnr_01nm_db": "Node OSNR (dB in 0.1 nm)",
+}
+# A workbook cannot hold these.
+_CONTROLS = re.compile("[\x00-\x1f\ufffe\uffff]")
+
+_TEMPLATE: tuple[dict[str, str | float], ...] = (
+    {"name": "By fibre type", "length_km": 80, "count": 3, "fibre": "SSMF"},
+    {"name": "By measured loss", "length_km": 95.4, "fibre": "G.654", "total_loss_db": 17.2},
+    {
+        "name": "By datasheet",
+        "length_km": 62,
+        "loss_db_km": 0.21,
+        "dispersion_ps_nm_km": 4.2,
+        "gamma_per_w_km": 1.4,
+    },
+)
+_TEMPLATE_DEFAULTS: dict[str, str | float] = {
+    "count": 1,
+    "amplification": "lumped",
+    "noise_figure_db": 5,
+    "power_offset_db": 0,
+    "input_loss_db": 0,
+    "output_loss_db": 0,
+}
+
+
+def link_file_text(link: Link) -> str:
+    """The link file. It is ASCII, so no console or editor can spoil its names."""
+    text = json.dumps(link.to_dict(), indent=2, allow_nan=False)
+    # One line for each [I, Q] pair. A line break cannot be inside a JSON string.
+    return re.sub(r"\[\n\s+([-+.\de]+),\n\s+([-+.\de]+)\n\s+\]", r"[\1, \2]", text) + "\n"
+
+
+def export_spans(link: Link, table_format: TableFormat = "csv") -> bytes:
+    """The span table. Names lose outer spaces, and control characters in them become spaces."""
+    keys = [key for key in Span.model_fields if any(getattr(span, key) is not None for span in link.spans)]
+    keys.sort(key=list(_HEADERS).index)
+    rows = [[_cell(getattr(span, key)) for key in keys] for span in link.spans]
+    return _table([_HEADERS[key] for key in keys], rows, table_format)
+
+
+def span_template(table_format: TableFormat = "csv") -> bytes:
+    """A table to fill in, with a row for each way of describing a fibre."""
+    rows = [_TEMPLATE_DEFAULTS | row for row in _TEMPLATE]
+    keys = [key for key in _HEADERS if any(key in row for row in rows)]
+    keys.insert(keys.index("loss_db_km"), "fibre")
+    header = [_HEADERS.get(key, "Fibre type") for key in keys]
+    return _table(header, [[row.get(key) for key in keys] for row in rows], table_format)
+
+
+def _cell(value: str | float | None) -> str | float | None:
+    if isinstance(value, str):
+        return _CONTROLS.sub(" ", value).strip()
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _table(header: Sequence[str], rows: _Rows, table_format: TableFormat) -> bytes:
+    if table_format == "xlsx":
+        return xlsx_bytes("Spans", header, rows)
+    # Without the byte-order mark, Excel reads UTF-8 in the local code page.
+    return csv_text(header, rows).encode("utf-8-sig")

@@ -1,0 +1,68 @@
+"""Telling a table's spans from its titles, totals and footnotes."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from nlin_core.files.grid import Row, is_blank, is_number
+from nlin_core.files.report import Report
+from nlin_core.files.span_columns import Column
+from nlin_core.link.slips import numbered
+
+_SUMMARY = re.compile(
+    r"((grand|sub|link|route)[ -]?)?(totals?|totale|sum|summe|gesamt|somme|suma|σ|average|avg|mean|min|max)"
+    r"( (length|distance|loss|link|route|km|spans?))*( ?\(.*\))?[ :.=]*",
+    re.IGNORECASE,
+)
+_MOST_QUOTED = 5
+
+
+def report_titles(rows: Sequence[Row], report: Report) -> None:
+    """Account for the rows above a header."""
+    report_rows(rows, "above the header", report.ignored)
+    with_numbers = [row for row in rows if sum(map(is_number, row.cells)) > 1]
+    report_rows(with_numbers, "numbers above the header are not read", report.warnings)
+
+
+def report_rows(rows: Sequence[Row], reason: str, lines: list[str]) -> None:
+    if len(rows) > _MOST_QUOTED:
+        lines.append(f"{numbered('row', [row.number for row in rows])}: {reason}")
+    else:
+        lines += [f"{row.quoted()}: {reason}" for row in rows]
+
+
+def rows_of_spans(
+    body: Sequence[Row], header: Row, columns: Mapping[str, Column], report: Report
+) -> list[Row]:
+    """The rows that should each be a span. One that might be a span is kept, to be refused by name."""
+    kept: list[Row] = []
+    left_out: dict[str, list[Row]] = {}
+    for row in body:
+        if reason := _why_no_span(row, header, columns):
+            left_out.setdefault(reason, []).append(row)
+        elif not all(map(is_blank, row.cells)):
+            kept.append(row)
+    for reason, rows in left_out.items():
+        report_rows(rows, reason, report.ignored)
+    footnotes: list[Row] = []
+    while len(kept) > 1 and _is_footnote(kept[-1], columns):
+        footnotes.insert(0, kept.pop())
+    report_rows(footnotes, "has no length, and is taken as a note under the table", report.warnings)
+    return kept
+
+
+def _why_no_span(row: Row, header: Row, columns: Mapping[str, Column]) -> str | None:
+    if row.cells == header.cells:
+        return "the header again"
+    if row.is_comment and not row.text(columns["length_km"].index)[:1].isdigit():
+        return "a comment"
+    # No total says how it is amplified, so an exported span that is named "Total" reads back.
+    if "amplification" in columns and not is_blank(row[columns["amplification"].index]):
+        return None
+    label = next((cell for cell in row.cells if not is_blank(cell) and not is_number(cell)), "")
+    return "a summary, not a span" if _SUMMARY.fullmatch(str(label)[:60]) else None
+
+
+def _is_footnote(row: Row, columns: Mapping[str, Column]) -> bool:
+    """Words alone. In a column of numbers, one word is more likely a mistyped number."""
+    in_numbers = [row.text(column.index) for column in columns.values() if column.heading.quantity.units]
+    return all(not text or (" " in text and not re.match(r"[-+−.,]?\s*\d", text)) for text in in_numbers)

@@ -1,0 +1,57 @@
+"""The one place where bytes become text."""
+
+import codecs
+
+from nlin_core.errors import InputError, shortened
+from nlin_core.files.report import Report
+
+# UTF-32 comes first, since its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook; save it as .xlsx or CSV",
+    b"%PDF": "a PDF; copy the table from it into a spreadsheet",
+    b"\x1f\x8b": "compressed; unpack it first",
+    b"{\\rtf": "rich text; save it as plain text",
+}
+_DOS_END_OF_FILE = "\x1a"
+
+
+def decode(data: bytes, report: Report, encoding: str | None = None) -> str:
+    """The file's text, with "\\n" ending its lines. A byte-order mark overrules `encoding`."""
+    for signature, what in _OTHER_FORMATS.items():
+        if data.startswith(signature):
+            raise InputError(f"is {what}")
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    known = marked or encoding or _unmarked_utf16(data)
+    try:
+        text = data.decode(known or "utf-8")
+    except LookupError:
+        raise InputError(f"encoding: {shortened(known)} is unknown; try one such as cp1251") from None
+    except UnicodeError as error:
+        if known:
+            raise InputError(f"is not valid {known} text: {getattr(error, 'reason', error)}") from None
+        text = data.decode("cp1252", errors="replace")
+        report.warnings.append(
+            "the file is not Unicode and was read as Western European (cp1252); "
+            "if names look wrong, save it as UTF-8 or give its encoding"
+        )
+    if "\0" in text:
+        raise InputError("is not a text file or an .xlsx workbook")
+    text = text.lstrip("\ufeff").rstrip(_DOS_END_OF_FILE).replace("\r\n", "\n").replace("\r", "\n")
+    if not text.strip():
+        raise InputError("is empty")
+    return text
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    """Digits and Latin letters leave every other byte zero."""
+    even, odd = data[0:2000:2].count(0), data[1:2000:2].count(0)
+    if max(even, odd) <= max(min(len(data), 2000) / 8, 4 * min(even, odd)):
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
