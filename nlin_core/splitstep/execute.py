@@ -1,0 +1,102 @@
+"""`simulate`: a plan's runs, spread over threads or over the caller's executor."""
+
+import os
+import threading
+from collections.abc import Callable
+from concurrent.futures import FIRST_EXCEPTION, Executor, Future, ThreadPoolExecutor, wait
+from functools import partial
+
+from nlin_core.errors import InputError, shortened
+from nlin_core.link.schema import Link
+from nlin_core.splitstep.cost import usable_memory_bytes
+from nlin_core.splitstep.options import DEFAULT_MAX_CORE_HOURS, Options
+from nlin_core.splitstep.plan import Plan, make_plan
+from nlin_core.splitstep.result import Simulation, combine
+from nlin_core.splitstep.run import Run, run_once
+
+_REPORT_EVERY_S = 0.1
+# NumPy and the FFTs release the interpreter's lock, but not for long enough to feed more threads.
+_MOST_THREADS = 8
+
+
+def simulate(
+    link: Link,
+    *,
+    symbols: int | None = None,
+    runs: int | None = None,
+    seed: int = 0,
+    samples_per_symbol: float | None = None,
+    max_step_km: float | None = None,
+    max_phase_deg: float | None = None,
+    max_core_hours: float = DEFAULT_MAX_CORE_HOURS,
+    executor: Executor | None = None,
+    on_progress: Callable[[float], None] | None = None,
+) -> Simulation:
+    """Measure the link's NLIN by split-step propagation of random symbols, without amplifier noise.
+
+    Settings left at None are chosen so that their bias stays below the standard error; a given one that
+    falls short of that gives a warning. A job estimated above `max_core_hours`, or too large for this
+    machine's memory, raises an InputError at once.
+
+    The runs go to `executor`, or else to threads on this machine's cores, with the same numbers either
+    way. `on_progress` is called in the caller's thread with the share that is done, and may raise to stop.
+    """
+    if not isinstance(link, Link):
+        raise InputError(f"link: must be a Link, as load_link returns, not {shortened(link)}")
+    options = Options(
+        symbols=symbols,
+        runs=runs,
+        seed=seed,
+        samples_per_symbol=samples_per_symbol,
+        max_step_km=max_step_km,
+        max_phase_deg=max_phase_deg,
+        max_core_hours=max_core_hours,
+    )
+    return execute(make_plan(link, options), executor, on_progress)
+
+
+def execute(
+    plan: Plan, executor: Executor | None = None, on_progress: Callable[[float], None] | None = None
+) -> Simulation:
+    """Do all the runs of a plan."""
+    shares = [0.0] * plan.runs
+    if executor is not None:
+        return _collect(plan, lambda index: executor.submit(run_once, plan, index), shares, on_progress)
+    stop = threading.Event()
+    with ThreadPoolExecutor(_thread_count(plan)) as threads:
+
+        def submit(index: int) -> Future[Run]:
+            return threads.submit(run_once, plan, index, stop.is_set, partial(shares.__setitem__, index))
+
+        try:
+            return _collect(plan, submit, shares, on_progress)
+        finally:
+            stop.set()
+
+
+def _collect(
+    plan: Plan,
+    submit: Callable[[int], Future[Run]],
+    shares: list[float],
+    on_progress: Callable[[float], None] | None,
+) -> Simulation:
+    pending: set[Future[Run]] = set()
+    finished = []
+    try:
+        pending.update(submit(index) for index in range(plan.runs))
+        while pending:
+            done, pending = wait(pending, _REPORT_EVERY_S, FIRST_EXCEPTION)
+            for run in (future.result() for future in done):
+                finished.append(run)
+                shares[run.index] = 1.0
+            if on_progress is not None:
+                on_progress(sum(shares) / plan.runs)
+    finally:
+        for future in pending:
+            future.cancel()
+    return combine(plan, finished)
+
+
+def _thread_count(plan: Plan) -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return max(min(cores, _MOST_THREADS, usable_memory_bytes() // plan.cost.run_memory_bytes), 1)

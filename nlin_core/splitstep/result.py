@@ -1,0 +1,139 @@
+"""Finished runs, combined into a measurement with its standard error."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass, field
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nlin_core.splitstep.fourier import Field
+from nlin_core.splitstep.noise import BlockNoise
+from nlin_core.splitstep.plan import Plan
+from nlin_core.splitstep.run import Run
+from nlin_core.units import Floats, to_db
+
+_MOST_SYMBOLS = 16_384
+_RUNS_FOR_A_FIRM_ERROR = 8
+_STRONG_NOISE_RATIO = 0.1
+
+
+@dataclass(frozen=True)
+class Tap:
+    """The NLIN that a receiver at the end of one span would see."""
+
+    distance_km: float
+    nlin_w: float
+    nlin_stderr_w: float | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Simulation:
+    """What `simulate` measured. Powers are referred to the nominal launch power of the channel under test.
+
+    `phase_w` is the noise at right angles to the sent symbol and `radial_w` the noise along it; they add
+    up to `nlin_w`. `phase_noise_share` is their difference over their sum: 0 for round clouds, 1 for arcs.
+    `phase_autocorrelation_rad2` is indexed by the lag in symbols. `sent` and `received` hold the first
+    symbols at unit mean power, one row for each polarization. A figure that does not exist is None.
+    """
+
+    nlin_w: float
+    nlin_stderr_w: float | None
+    snr_nli_db: float | None
+    phase_w: float
+    radial_w: float
+    phase_noise_share: float | None
+    symbols: int
+    runs: int
+    seed: int
+    samples_per_symbol: float
+    steps: int
+    warnings: tuple[str, ...]
+    by_span: tuple[Tap, ...] = field(repr=False)
+    phase_autocorrelation_rad2: Floats = field(repr=False)
+    sent: Field = field(repr=False)
+    received: Field = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `nlin simulate --json` prints: everything but `sent` and `received`."""
+        figures = {key: value for key, value in vars(self).items() if key not in ("sent", "received")}
+        return figures | {
+            "warnings": list(self.warnings),
+            "by_span": [asdict(tap) for tap in self.by_span],
+            "phase_autocorrelation_rad2": self.phase_autocorrelation_rad2.tolist(),
+        }
+
+
+def combine(plan: Plan, finished: Iterable[Run]) -> Simulation:
+    """The result of one or more of a plan's runs, in any order."""
+    runs = sorted(finished, key=lambda run: run.index)
+    if not runs:
+        raise ValueError("there is no finished run to combine")
+    power_w = plan.grid.tested.power_w
+    taps = []
+    for span, distance_km in enumerate(accumulate(fibre.length_km for fibre in plan.fibres)):
+        across, along, slow_phase_rad2 = _about_common_gain([run.by_span[span] for run in runs])
+        nlin_w = power_w * (across + along)
+        stderr_w = float(nlin_w.std(ddof=1)) / math.sqrt(len(runs)) if len(runs) > 1 else None
+        taps.append(Tap(distance_km, float(nlin_w.mean()), stderr_w))
+
+    end = taps[-1]
+    phase_w, radial_w = power_w * float(across.mean()), power_w * float(along.mean())
+    covariance_rad2 = np.mean([run.phase_covariance_rad2 for run in runs], axis=0) + slow_phase_rad2
+    return Simulation(
+        nlin_w=end.nlin_w,
+        nlin_stderr_w=end.nlin_stderr_w,
+        snr_nli_db=to_db(power_w / end.nlin_w) if end.nlin_w else None,
+        phase_w=phase_w,
+        radial_w=radial_w,
+        phase_noise_share=(phase_w - radial_w) / end.nlin_w if end.nlin_w else None,
+        symbols=plan.symbols,
+        runs=len(runs),
+        seed=plan.seed,
+        samples_per_symbol=len(plan.forward.window) / plan.symbols,
+        steps=plan.steps,
+        warnings=(*plan.warnings, *_warnings(plan, len(runs), end.nlin_w / power_w)),
+        by_span=tuple(taps),
+        phase_autocorrelation_rad2=_frozen(np.concatenate([[across.mean()], covariance_rad2])),
+        sent=_frozen(np.hstack([run.sent for run in runs])[:, :_MOST_SYMBOLS].copy()),
+        received=_frozen(np.hstack([run.received for run in runs])[:, :_MOST_SYMBOLS].copy()),
+    )
+
+
+def _about_common_gain(blocks: Sequence[BlockNoise]) -> tuple[Floats, Floats, float]:
+    """Each block's noise across and along the symbols, and the variance of the blocks' phases.
+
+    A block's own gain swallows the phase noise that is slower than the block. That noise shows as the
+    scatter of the gains about their mean, and is put back here.
+    """
+    gain = np.array([block.gain for block in blocks])
+    sent_power, across, along = np.array([(b.sent_power, b.across, b.along) for b in blocks]).T
+    relative = gain / np.average(gain, weights=sent_power + np.finfo(float).tiny)
+    # Bessel's correction, as the mean is itself fitted to these blocks.
+    scatter = (relative - 1) * math.sqrt(len(blocks) / max(len(blocks) - 1, 1))
+    return (
+        across * np.abs(relative) ** 2 + sent_power * scatter.imag**2,
+        along * np.abs(relative) ** 2 + sent_power * scatter.real**2,
+        float(np.mean(scatter.imag**2)),
+    )
+
+
+def _warnings(plan: Plan, runs: int, noise_ratio: float) -> Iterator[str]:
+    if runs == 1:
+        yield "runs: one run gives no standard error, and misses the phase noise that is slower than a block"
+    elif runs < _RUNS_FOR_A_FIRM_ERROR:
+        yield f"runs: a standard error from {runs} runs is itself uncertain; use {_RUNS_FOR_A_FIRM_ERROR}"
+    if noise_ratio > _STRONG_NOISE_RATIO:
+        yield (
+            "the nonlinear SNR is below 10 dB, where the spectrum broadens beyond what the automatic "
+            "settings allow for; check the result with more samples_per_symbol and a lower max_step_km"
+        )
+    if plan.backward is not None and len(plan.grid.carriers) == 1:
+        yield "back-propagation undoes all of a lone channel's NLIN; what is left is rounding"
+
+
+def _frozen(array: NDArray[Any]) -> NDArray[Any]:
+    array.flags.writeable = False
+    return array
