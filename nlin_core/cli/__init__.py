@@ -4,6 +4,7 @@ import typer
 
 from nlin_core.cli.console import report_error
 from nlin_core.cli.convert import convert, endpoints, template
+from nlin_core.cli.simulate import simulate
 from nlin_core.errors import InputError, NlinError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -14,6 +15,7 @@ def _nlin() -> None:
     """Nonlinear interference noise in fibre links."""
 
 
+app.command()(simulate)
 app.command()(convert)
 app.command()(template)
 app.command()(endpoints)
