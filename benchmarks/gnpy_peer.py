@@ -1,0 +1,110 @@
+"""A link through GNPy's own fibre and amplifier elements, as a peer to compare with."""
+
+from collections.abc import Callable
+from types import SimpleNamespace
+from typing import Any, Literal
+
+import numpy as np
+from gnpy.core.elements import Edfa, Fiber
+from gnpy.core.info import create_arbitrary_spectral_information
+from gnpy.core.parameters import EdfaParams, SimParams
+
+from nlin_core import Link
+from nlin_core.link.schema import channel_plan
+from nlin_core.link.spans import Span
+from nlin_core.units import LIGHT_SPEED_NM_THZ, beta2_from_dispersion
+
+Method = Literal["gn_model_analytic", "ggn_spectrally_separated"]
+
+
+def outside_gnpy(link: Link) -> str | None:
+    """What GNPy cannot describe in this link, if anything. It ignores formats and pre-dispersion."""
+    spans = link.spans
+    lacks = {
+        "one polarization": link.polarization == "single",
+        "γ without the Manakov factor": not link.manakov_factor,
+        "back-propagation": link.back_propagation,
+        "ideal distributed gain": any(span.amplification == "distributed" for span in spans),
+        "a fibre without loss": any(span.fibre_loss_db <= 0 for span in spans),
+        "a fibre without dispersion": any(span.beta2_at(link.wavelength_nm) == 0 for span in spans),
+        "a fibre without nonlinearity": any(span.gamma_per_w_km == 0 for span in spans),
+    }
+    return next((feature for feature, is_used in lacks.items() if is_used), None)
+
+
+def gnpy_nlin_w(link: Link, method: Method = "gn_model_analytic") -> float:
+    """GNPy's NLI on the channel under test at its nominal power, with noiseless amplifiers."""
+    spectrum, index = _propagated(link, method, lambda spectrum, _, gain_db: spectrum.apply_gain_db(gain_db))
+    channels = channel_plan(link)
+    return float(channels.power_w[channels.under_test] / spectrum.snr_nli[index])
+
+
+def gnpy_snr_ase_db(link: Link) -> float:
+    """Signal over the line amplifiers' noise, in the symbol rate's bandwidth. Node noise is left out."""
+    spectrum, index = _propagated(link, "gn_model_analytic", _amplify)
+    return float(spectrum.snr_lin_db[index])
+
+
+def _propagated(link: Link, method: Method, amplify: Callable[[Any, Span, float], None]) -> tuple[Any, int]:
+    """GNPy's spectrum at the link's end, and the index there of the channel under test."""
+    if feature := outside_gnpy(link):
+        raise ValueError(f"GNPy does not model {feature}")
+    channels = channel_plan(link)
+    if method == "ggn_spectrally_separated" and len(channels) == 1:
+        raise ValueError("GNPy's ggn_spectrally_separated fails on a lone channel")
+    index = int(np.sum(channels.offset_ghz < channels.offset_ghz[channels.under_test]))
+    SimParams.set_params({"nli_params": {"method": method, "computed_channels": [index + 1]}})
+    # Whole hertz, so that channels that just touch do not overlap by rounding.
+    centre_hz = round(1e12 * LIGHT_SPEED_NM_THZ / link.wavelength_nm)
+    spectrum = create_arbitrary_spectral_information(
+        frequency=np.round(centre_hz + 1e9 * channels.offset_ghz),
+        pch=channels.power_w,
+        baud_rate=np.floor(1e9 * channels.symbol_rate_gbd),
+        slot_width=np.floor(1e9 * channels.occupied_ghz),
+        roll_off=channels.roll_off,
+        tx_osnr=np.inf,
+    )
+    spans = [span for span in link.spans for _ in range(span.count)]
+    level_db = spans[0].power_offset_db
+    spectrum.apply_gain_db(level_db)
+    for span, next_level_db in zip(spans, [*(span.power_offset_db for span in spans[1:]), 0], strict=True):
+        fibre = _fibre(span, link.wavelength_nm)
+        with np.errstate(divide="ignore"):  # GNPy divides by a roll-off of 0, and uses none of it
+            fibre.propagate(spectrum)
+        level_db -= float(fibre.loss)
+        if span.amplification == "lumped":
+            amplify(spectrum, span, next_level_db - level_db)
+            level_db = next_level_db
+    return spectrum, index
+
+
+def _fibre(span: Span, wavelength_nm: float) -> Any:
+    dispersion_ps_nm_km = span.beta2_at(wavelength_nm) / beta2_from_dispersion(1, wavelength_nm)
+    params = {
+        "length": span.length_km,
+        "length_units": "km",
+        "loss_coef": span.fibre_loss_db / span.length_km,
+        "con_in": span.input_loss_db,
+        "con_out": span.output_loss_db,
+        "dispersion": 1e-6 * dispersion_ps_nm_km,
+        "gamma": 1e-3 * span.gamma_per_w_km,
+        "ref_wavelength": 1e-9 * wavelength_nm,
+        "pmd_coef": 0,
+    }
+    return Fiber(uid="fibre", params=params)
+
+
+def _amplify(spectrum: Any, span: Span, gain_db: float) -> None:
+    """A flat amplifier with a fixed noise figure, which never saturates."""
+    params = EdfaParams.default_values | {
+        "type_def": "fixed_gain",
+        "nf_model": SimpleNamespace(nf0=span.noise_figure_db),
+        "f_min": spectrum.frequency[0] - 1e12,
+        "f_max": spectrum.frequency[-1] + 1e12,
+        "gain_min": gain_db,
+        "gain_flatmax": gain_db,
+        "p_max": np.inf,
+        "dgt": [1.0, 1.0],
+    }
+    operational = {"gain_target": gain_db, "tilt_target": 0, "out_voa": 0}
+    Edfa(uid="amplifier", params=params, operational=operational).propagate(spectrum)
