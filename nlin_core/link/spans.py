@@ -97,6 +97,16 @@ class SpanChain:
         """Where each span ends."""
         return np.cumsum(self.length_km)
 
+    @property
+    def effective_length_km(self) -> Floats:
+        return effective_length_km(self.length_km, self.alpha_per_km)
+
+
+def effective_length_km(length_km: Floats, alpha_per_km: Floats) -> Floats:
+    """(1 - exp(-αL))/α, which is L without loss."""
+    decay = np.maximum(alpha_per_km * length_km, 1e-12)
+    return length_km * -np.expm1(-decay) / decay
+
 
 def chain_of(spans: Sequence[Span], wavelength_nm: float) -> SpanChain:
     """Unroll the counts and follow the power along the link."""

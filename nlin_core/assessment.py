@@ -1,0 +1,82 @@
+"""Everything that the model and the budget say about one link, each part computed when first asked for."""
+
+from functools import cached_property
+
+from nlin_core.budget.figures import Budget, budget_of, required_snr_db
+from nlin_core.budget.gsnr import NoiseRatios, noise_ratios, snr_db
+from nlin_core.budget.limits import model_warnings
+from nlin_core.budget.reach import LongerLink, Reach, continued_until_it_fails
+from nlin_core.link.parameters import DEFAULT_TOLERANCE_DB
+from nlin_core.link.schema import Link
+from nlin_core.link.slips import unit_warnings
+from nlin_core.model.noise import Integrator, Noise, integrate_or_recall
+
+# At the best power GSNR moves by a third of an error in NLIN, so derived links need less accuracy.
+_DERIVED_TOLERANCE_FACTOR = 3
+
+
+class Assessment:
+    def __init__(
+        self,
+        link: Link,
+        seed: int = 0,
+        tolerance_db: float = DEFAULT_TOLERANCE_DB,
+        integrator: Integrator = integrate_or_recall,
+    ) -> None:
+        self.link, self.seed, self.tolerance_db = link, seed, tolerance_db
+        self._integrator = integrator
+        self.noise = Noise(link, seed, tolerance_db, integrator)
+
+    def noise_of(self, derived: Link) -> Noise:
+        """Of a link that stands beside this one: a longer one, or another channel."""
+        return Noise(derived, self.seed, _DERIVED_TOLERANCE_FACTOR * self.tolerance_db, self._integrator)
+
+    @property
+    def tolerance_met(self) -> bool:
+        total = self.noise.total
+        return total.stderr_db <= self.tolerance_db * (1 + 1e-6) and (total.value > 0 or total.stderr == 0)
+
+    @cached_property
+    def ratios(self) -> NoiseRatios:
+        return noise_ratios(self.link, self.noise.total.values / self.noise.power_w)
+
+    @cached_property
+    def gn_ratios(self) -> NoiseRatios:
+        return noise_ratios(self.link, self.noise.gn.values / self.noise.power_w)
+
+    @cached_property
+    def budget(self) -> Budget:
+        return budget_of(self.link, self.ratios)
+
+    @cached_property
+    def gn_budget(self) -> Budget:
+        return budget_of(self.link, self.gn_ratios)
+
+    @cached_property
+    def longer_link(self) -> LongerLink:
+        return continued_until_it_fails(self.link, self.noise, required_snr_db(self.link), self.noise_of)
+
+    @property
+    def reach(self) -> Reach | None:
+        return self._reach(self.longer_link.ratios)
+
+    @property
+    def gn_reach(self) -> Reach | None:
+        return self._reach(self.longer_link.gn_ratios)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        total = self.noise.total
+        warnings = unit_warnings(self.link) + model_warnings(
+            self.link, snr_db(total.value / self.noise.power_w)
+        )
+        if not self.tolerance_met:
+            warnings.append(
+                f"The accuracy asked for, {self.tolerance_db:g} dB, was not reached within the limit on work: "
+                f"the standard error is {total.stderr_db:.2g} dB."
+            )
+        return tuple(warnings)
+
+    def _reach(self, ratios: NoiseRatios) -> Reach | None:
+        needed_db = required_snr_db(self.link)
+        return None if needed_db is None else self.longer_link.reach(ratios, needed_db)

@@ -1,0 +1,106 @@
+"""Hard-decision bit error ratio in Gaussian noise, for the formats that have a standard bit labelling."""
+
+import math
+from functools import cache, lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nlin_core.link.modulation import Modulation, Shaping, format_of
+from nlin_core.units import from_db, to_db
+
+_SNR_RANGE_DB = (-30.0, 60.0)
+
+
+def bit_error_ratio(modulation: Modulation, snr: float) -> float | None:
+    """None for Gaussian symbols, free moments and the user's own points, which carry no labels."""
+    name = modulation.shaped if isinstance(modulation, Shaping) else modulation
+    if not isinstance(name, str) or name == "gaussian":
+        return None
+    if snr == math.inf:
+        return 0.0
+    return _psk8(snr) if name == "8psk" else _qam(modulation, snr)
+
+
+@lru_cache(maxsize=256)
+def snr_db_for(modulation: Modulation, ber: float) -> float | None:
+    """The SNR at which the format reaches this BER."""
+    from scipy.optimize import brentq
+
+    def excess(snr_db: float) -> float:
+        return math.log((bit_error_ratio(modulation, from_db(snr_db)) or 1e-300) / ber)
+
+    # Unlabelled formats have no BER, and heavy shaping can keep it below the threshold at any SNR.
+    return brentq(excess, *_SNR_RANGE_DB, xtol=1e-6) if excess(_SNR_RANGE_DB[0]) > 0 else None
+
+
+def q_factor_db(ber: float | None) -> float | None:
+    """20 log10 Q, with BER = erfc(Q/√2)/2.
+
+    >>> round(q_factor_db(1e-3), 2)
+    9.8
+    """
+    from scipy.special import ndtri
+
+    return to_db(float(ndtri(ber)) ** 2) if ber and ber < 0.5 else None
+
+
+def _psk8(snr: float) -> float:
+    """With Gray labels a phase error beyond π/8 costs one bit, and beyond 3π/8 a second, on average."""
+    from scipy.special import ndtr, owens_t
+
+    angles = np.array([1, 3]) * np.pi / 8
+    distance = math.sqrt(2 * snr) * np.sin(angles)
+    return float((ndtr(-distance) + 2 * owens_t(distance, 1 / np.tan(angles))).sum() / 3)
+
+
+def _qam(modulation: Modulation, snr: float) -> float:
+    """Sum over every sent point and every decision cell, with the thresholds that suit the shaping."""
+    from scipy.special import ndtr
+
+    known = format_of(modulation)
+    assert known.points is not None and known.probabilities is not None
+    unit = float(np.abs(known.points.real).min())
+    grid = np.rint(known.points / unit)
+    side = int(grid.real.max()) + 1
+    column, row = (((axis + side - 1) // 2).astype(int) for axis in (grid.real, grid.imag))
+    variance = 1 / (2 * snr * unit**2)
+
+    # p ∝ exp(-ν|b|²) moves every maximum-a-posteriori threshold outwards by one factor.
+    inner, outer = (known.probabilities[grid == point][0] for point in (1 + 1j, min(3, side - 1) + 1j))
+    stretch = 1 + 2 * variance * math.log(inner / outer) / 8
+    levels = np.arange(1 - side, side, 2)
+    edges = np.concatenate([[-np.inf], (levels[1:] - 1) * stretch, [np.inf]])
+    beyond = (edges - levels[:, None]) / math.sqrt(variance)
+    # Take each cell from its nearer tail, where small chances keep their digits.
+    lands = np.where(beyond[:, :-1] > 0, -np.diff(ndtr(-beyond)), np.diff(ndtr(beyond)))
+    wrong_bits = _wrong_bits(known.points.size)[column, row]
+    per_point = np.einsum("pi,pij,pj->p", lands[column], wrong_bits, lands[row])
+    return float(known.probabilities @ per_point) / math.log2(known.points.size)
+
+
+@cache
+def _wrong_bits(order: int) -> NDArray[np.float64]:
+    """As [sent column, sent row, decided column, decided row]. An empty corner of a cross goes to the
+    nearest points."""
+    points, labels = _labelled_points(order)
+    side = int(points.real.max()) + 1
+    levels = np.arange(1 - side, side, 2)
+    distance = np.abs((levels[:, None] + 1j * levels).reshape(-1, 1) - points)
+    nearest = np.isclose(distance, distance.min(axis=1, keepdims=True))
+    decides = nearest / nearest.sum(axis=1, keepdims=True)
+    return (decides @ np.bitwise_count(labels[:, None] ^ labels) @ decides.T).reshape((side,) * 4)
+
+
+def _labelled_points(order: int) -> tuple[NDArray[np.complex128], NDArray[np.int64]]:
+    """Gray labels on a square; for a cross, on a 2:1 rectangle whose outer columns fold to top and bottom."""
+    rows = 2 ** (int(math.log2(order)) // 2)
+    columns = order // rows
+    column, row = np.divmod(np.arange(order), rows)
+    labels = (column ^ (column >> 1)) * rows + (row ^ (row >> 1))
+    i, q = 2 * column + 1 - columns, 2 * row + 1 - rows
+    if columns > rows:
+        folds, high = abs(i) > 3 * rows / 2, abs(q) > rows / 2
+        i = np.where(folds, np.sign(i) * np.where(high, abs(i) - rows, 2 * rows - abs(i)), i)
+        q = np.where(folds, np.sign(q) * np.where(high, 2 * rows - abs(q), abs(q) + rows), q)
+    return i + 1j * q, labels

@@ -1,0 +1,95 @@
+"""Root-raised-cosine amplitudes, and the images that a roll-off brings.
+
+A channel's symbol spectrum repeats every symbol rate, so a frequency in a skirt carries the same data as
+one in the opposite skirt. The conjugate factor of a product is therefore a sum over images of the
+frequencies that it shares with the first factor. One term of that sum is drawn for each point.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nlin_core.model.beats import Channels
+from nlin_core.model.geometry import Spectrum
+from nlin_core.units import Floats
+
+
+@dataclass(frozen=True)
+class Tone:
+    """A frequency's amplitude, its image's, and the image's direction: +1 above, -1 below."""
+
+    channel: Channels
+    amplitude: NDArray[np.float32]
+    image_amplitude: NDArray[np.float32]
+    direction: NDArray[np.int8]
+
+
+def tone_at(spectrum: Spectrum, channel: Channels, frequency_thz: Floats) -> Tone:
+    angle, offset = _skirt_angle(spectrum, channel, frequency_thz)
+    return Tone(channel, np.cos(angle), np.sin(angle), 1 - 2 * (offset > 0).astype(np.int8))
+
+
+def amplitude_at(spectrum: Spectrum, channel: Channels, frequency_thz: Floats) -> NDArray[np.float32] | float:
+    """For a frequency within the channel's occupied width."""
+    return 1.0 if spectrum.is_square else np.cos(_skirt_angle(spectrum, channel, frequency_thz)[0])
+
+
+def draw_images(
+    spectrum: Spectrum,
+    shared: Sequence[tuple[Tone, int]],
+    received: Tone,
+    free_channel: Channels | None,
+    uniform: Floats,
+) -> tuple[NDArray[np.float32], list[Floats]]:
+    """Draw one set of images. Returns the summed amplitude, and the shift of each `shared` tone and of f.
+
+    Each shared tone comes with its sign in f = f1 - f2 + f3. The frequencies that are not shared lie in
+    `free_channel`, and make up the difference. With all three shared, the unshifted term is left out, since
+    it needs no second value of H.
+
+    The shifts within each channel must cancel, as the channels' clocks are unrelated.
+    """
+    tones = [*shared, (received, -1)]
+    choices = list(product((0, 1), repeat=len(tones)))[1 if free_channel is None else 0 :]
+    same_channel = [[np.equal(one.channel, other.channel) for other, _ in tones] for one, _ in tones]
+    amplitudes = []
+    for choice in choices:
+        amplitude = np.ones(uniform.shape, np.float32)
+        for (tone, _), shifted, alike in zip(tones, choice, same_channel, strict=True):
+            amplitude *= tone.image_amplitude if shifted else tone.amplitude
+            if shifted:
+                net = sum(
+                    sign * other.direction * together
+                    for (other, sign), moved, together in zip(tones, choice, alike, strict=True)
+                    if moved
+                )
+                in_free = False if free_channel is None else np.equal(tone.channel, free_channel)
+                amplitude *= (net == 0) | in_free
+        amplitudes.append(amplitude)
+    running = np.cumsum(amplitudes, axis=0)
+    drawn = np.minimum((running <= (uniform * running[-1]).astype(np.float32)).sum(axis=0), len(choices) - 1)
+    shifted_tones = np.array(choices, np.int8).T[:, drawn]
+    shifts = [
+        moved * tone.direction * spectrum.rate_thz[tone.channel]
+        for (tone, _), moved in zip(tones, shifted_tones, strict=True)
+    ]
+    return running[-1], shifts
+
+
+def _skirt_angle(
+    spectrum: Spectrum, channel: Channels, frequency_thz: Floats
+) -> tuple[NDArray[np.float32], Floats]:
+    """0 on the flat top, rising to π/2 at the channel's edge; and the offset from the channel's centre."""
+    skirt_thz = spectrum.rate_thz * spectrum.roll_off
+    steepness = np.divide(np.pi / 2, skirt_thz, out=np.zeros(len(spectrum)), where=skirt_thz > 1e-15)
+    top_thz = spectrum.width_thz / 2 - skirt_thz
+    offset = (frequency_thz - spectrum.centre_thz.astype(frequency_thz.dtype)[channel]).astype(
+        np.float32, copy=False
+    )
+    angle = np.abs(offset)
+    angle -= top_thz.astype(np.float32)[channel]
+    angle *= steepness.astype(np.float32)[channel]
+    return angle.clip(0, np.pi / 2, out=angle), offset

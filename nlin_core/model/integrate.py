@@ -1,0 +1,126 @@
+"""Sampling each region until the errors are small enough: the costly step, and the one to cache."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from nlin_core.model.columns import FAMILIES, REGION_TERMS, chi_weights, columns_for, noise_weights
+from nlin_core.model.geometry import Geometry
+from nlin_core.model.points import MOST_POINTS, REPLICATES
+from nlin_core.model.sampler import samplers_for
+from nlin_core.model.terms import Term
+from nlin_core.units import NEPER_PER_DB, Floats
+
+# Work is counted, not timed, so that a capped result is reproducible. A unit is about a second of one core.
+DEFAULT_WORK_LIMIT = 60.0
+
+# The stopping rule may not depend on the format or the polarization, so it holds for all of these (k4, k6).
+_FORMATS_SERVED = ((1.0, 1.0), (1.32, 1.96), (2.0, 6.0), (3.0, 15.0))
+# χ1 and χ2 get this share of the tolerance, relative to χ1.
+_CHI_TOLERANCE = 0.8
+# Each family gets this multiple of it, relative to its GN value plus a negligible share of the total.
+_FAMILY_TOLERANCE = (4, 4, 10, 10)
+_NEGLIGIBLE = 1e-3
+_FIRST_POINTS = (64, 128, 64)
+
+
+@dataclass(frozen=True, eq=False)
+class Integrals:
+    """Independent estimates of every column, as [replicate, span, column], and the points behind them."""
+
+    replicates: Floats
+    points: int
+
+    def estimate(self, weights: Floats, geometry: Geometry) -> tuple[Floats, Floats]:
+        """Values and standard errors, as [sum, span], of sums whose weights are [sum, column]."""
+        parts = self.by_region(weights, geometry)
+        return parts.mean(axis=0).sum(axis=0), standard_error(parts)
+
+    def by_region(self, weights: Floats, geometry: Geometry) -> Floats:
+        """Each region's share of those sums, as [replicate, region, sum, span]."""
+        return _split_by_region(weights, geometry) @ self.replicates.swapaxes(1, 2)[:, None]
+
+
+def standard_error(parts: Floats) -> Floats:
+    """Of the total of [replicate, region, …]."""
+    return np.sqrt(parts.var(axis=0, ddof=1).sum(axis=0) / REPLICATES)
+
+
+def integrate(
+    geometry: Geometry, seed: int, tolerance_db: float, work_limit: float = DEFAULT_WORK_LIMIT
+) -> Integrals:
+    """Add points where they help most, until every goal is met or the work limit is reached."""
+    samplers = samplers_for(geometry, seed)
+    goals = _Goals(geometry, tolerance_db)
+    cost = np.array([sampler.work_per_point for sampler in samplers])
+    points = np.array(_FIRST_POINTS[: len(samplers)])
+    while True:
+        for sampler, count in zip(samplers, points.tolist(), strict=True):
+            sampler.extend_to(count)
+        excess = goals.variance_over_allowed(
+            sum(sampler.sums[:, -1] / sampler.points for sampler in samplers)
+        )
+        wanted = _points_wanted(points, excess[: len(samplers)], cost)
+        affordable = _within_work_limit(points, wanted, cost, work_limit)
+        if (affordable == points).all():
+            replicates = np.sum([sampler.sums / sampler.points for sampler in samplers], axis=0)
+            return Integrals(replicates, int(points.sum()) * REPLICATES)
+        points = affordable
+
+
+class _Goals:
+    """Sums of columns whose standard errors must each be within a share of another such sum."""
+
+    def __init__(self, geometry: Geometry, tolerance_db: float) -> None:
+        spectrum, columns = geometry.spectrum, columns_for(geometry.spectrum)
+        share = math.expm1(tolerance_db * NEPER_PER_DB)
+        noises = [
+            noise_weights(spectrum, *moments, dual=dual)
+            for moments in _FORMATS_SERVED
+            for dual in (False, True)
+        ]
+        totals = [noise * columns.counted(geometry.counts_sci) for noise in noises]
+        chi1, chi2 = chi_weights(spectrum)
+        gaussian = columns.term == Term.SECOND_ORDER
+        goals = [(total, total * share) for total in totals]
+        goals += [(chi, chi1 * share * _CHI_TOLERANCE) for chi in (chi1, chi2)]
+        for family, multiple in zip(FAMILIES, _FAMILY_TOLERANCE, strict=True):
+            noise = noises[0] * columns.in_family(family)
+            goals.append((noise, (noise * gaussian + totals[0] * _NEGLIGIBLE) * share * multiple))
+        weights, self._allowed = (np.array(column) for column in zip(*goals, strict=True))
+        self._by_region = _split_by_region(weights, geometry)
+
+    def variance_over_allowed(self, replicates: Floats) -> Floats:
+        """As [region, goal], from the whole link's [replicate, column]. A goal is met at a sum of 1 or less."""
+        variance = (self._by_region @ replicates.T).var(axis=2, ddof=1) / REPLICATES
+        allowed = (self._allowed @ replicates.mean(axis=0)) ** 2
+        return np.divide(variance, allowed, out=np.zeros_like(variance), where=allowed > 0)
+
+
+def _split_by_region(weights: Floats, geometry: Geometry) -> Floats:
+    """[sum, column] to [region, sum, column]. Regions are independent, so their variances add."""
+    regions = np.arange(len(REGION_TERMS))[:, None, None]
+    return weights * (columns_for(geometry.spectrum).region == regions)
+
+
+def _points_wanted(points: np.ndarray, excess: Floats, cost: Floats) -> np.ndarray:
+    """Double whichever region removes the most variance for its work, until the goals should be met."""
+    wanted, excess = points.copy(), excess.copy()
+    # A first estimate of the variance is rough, so look again before growing by more than this.
+    most = np.minimum(8 * points, MOST_POINTS)
+    while (unmet := excess.sum(axis=0) > 1).any():
+        gain = excess[:, unmet].max(axis=1) / (wanted * cost)
+        best = int(gain.argmax())
+        if wanted[best] == most[best]:
+            break
+        wanted[best] *= 2
+        excess[best] /= 2.4
+    return wanted
+
+
+def _within_work_limit(points: np.ndarray, wanted: np.ndarray, cost: Floats, work_limit: float) -> np.ndarray:
+    wanted = wanted.copy()
+    while wanted @ cost > work_limit and (wanted > points).any():
+        wanted[np.argmax((wanted - points) * cost)] //= 2
+    return wanted

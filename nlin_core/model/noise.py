@@ -1,0 +1,102 @@
+"""From a geometry's integrals to one link's noise: power, formats and polarization enter here."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from nlin_core.link.formats import Format
+from nlin_core.link.schema import Link, channel_plan, kerr_factor, span_chain
+from nlin_core.model.columns import FAMILIES, chi_weights, columns_for, noise_weights
+from nlin_core.model.geometry import Geometry, common_gamma_per_w_km, geometry_of, moments_by_frequency
+from nlin_core.model.integrate import Integrals, integrate, standard_error
+from nlin_core.units import NEPER_PER_DB, Floats
+
+# (geometry, seed, tolerance_db): where a caller puts its own cache and work limit.
+Integrator = Callable[[Geometry, int, float], Integrals]
+
+
+@lru_cache(maxsize=8)
+def integrate_or_recall(geometry: Geometry, seed: int, tolerance_db: float) -> Integrals:
+    return integrate(geometry, seed, tolerance_db)
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """A quantity after every span, with its standard error."""
+
+    values: Floats
+    stderrs: Floats
+
+    @property
+    def value(self) -> float:
+        """At the end of the link."""
+        return float(self.values[-1])
+
+    @property
+    def stderr(self) -> float:
+        return float(self.stderrs[-1])
+
+    @property
+    def stderr_db(self) -> float:
+        return float(np.log1p(self.stderr / abs(self.value)) / NEPER_PER_DB) if self.value else 0.0
+
+
+class Noise:
+    """The NLIN on a link's channel under test, in watts at its nominal launch power."""
+
+    def __init__(self, link: Link, seed: int, tolerance_db: float, integrator: Integrator) -> None:
+        self._geometry = geometry_of(link)
+        self._integrals = integrator(self._geometry, seed, tolerance_db)
+        self._columns = columns_for(self._geometry.spectrum)
+        self._dual = link.polarization == "dual"
+        self._gamma_squared = common_gamma_per_w_km(link) ** 2
+        plan = channel_plan(link)
+        self.power_w = float(plan.power_w[plan.under_test])
+        self._watts = self._gamma_squared * kerr_factor(link) ** 2 * self.power_w**3
+        self._own_weights = self._weights(*moments_by_frequency(plan))
+        self.distance_km = span_chain(link).distance_km
+        self.points = self._integrals.points
+        self.total = self._total(self._own_weights)
+
+    @cached_property
+    def gn(self) -> Estimate:
+        """The GN model: the second-order part, which is all there is for Gaussian symbols."""
+        return self._total(self._weights(2.0, 6.0))
+
+    def with_format(self, known: Format) -> Estimate:
+        """The total, were every channel to carry this format."""
+        return self._total(self._weights(known.k4, known.k6))
+
+    @cached_property
+    def families(self) -> dict[str, Estimate]:
+        weights = [self._own_weights * self._columns.in_family(family) for family in FAMILIES]
+        return dict(zip(FAMILIES, self._estimates(weights), strict=True))
+
+    @cached_property
+    def chi(self) -> list[Estimate]:
+        """χ1 and χ2, in 1/W²."""
+        return self._estimates([self._gamma_squared * chi for chi in chi_weights(self._geometry.spectrum)])
+
+    @cached_property
+    def chi_ratio(self) -> Estimate | None:
+        """χ2/χ1, whose errors partly cancel; None for a channel with no neighbours."""
+        parts = self._integrals.by_region(np.array(chi_weights(self._geometry.spectrum)), self._geometry)
+        chi1, chi2 = parts.mean(axis=0).sum(axis=0)
+        if not self.chi[0].value:
+            return None
+        chi1 = np.where(chi1 > 0, chi1, np.nan)
+        ratio = chi2 / chi1
+        return Estimate(ratio, standard_error(parts[:, :, 1] - ratio * parts[:, :, 0]) / chi1)
+
+    def _weights(self, k4: Floats | float, k6: Floats | float) -> Floats:
+        return self._watts * noise_weights(self._geometry.spectrum, k4, k6, dual=self._dual)
+
+    def _total(self, weights: Floats) -> Estimate:
+        return self._estimates([weights * self._columns.counted(self._geometry.counts_sci)])[0]
+
+    def _estimates(self, weights: list[Floats]) -> list[Estimate]:
+        values, stderrs = self._integrals.estimate(np.array(weights), self._geometry)
+        # Each of these is a variance; sampling can take one that all but vanishes below zero.
+        return [Estimate(*pair) for pair in zip(np.maximum(values, 0), stderrs, strict=True)]

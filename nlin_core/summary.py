@@ -1,0 +1,165 @@
+"""An assessment in words and labelled figures, for the command's report and the page alike."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from nlin_core.assessment import Assessment
+from nlin_core.budget.figures import Budget, difference
+from nlin_core.budget.gsnr import snr_db
+from nlin_core.budget.reach import Reach
+from nlin_core.display import (
+    NO_FIGURE,
+    ber_text,
+    counted,
+    decimals_for,
+    fixed,
+    power_with_error,
+    with_error,
+)
+from nlin_core.link.schema import Link, channel_plan, span_chain
+from nlin_core.model.noise import Noise
+from nlin_core.units import to_db
+
+FAMILY_MEANINGS = {
+    "sci": "the channel on itself",
+    "xpm": "cross-phase modulation by each neighbour",
+    "xci": "other mixing with one neighbour",
+    "mci": "mixing of two or three neighbours",
+}
+GAUSSIAN_NOISE_NOTE = (
+    "BER, Q, mutual information and net rate treat all noise as Gaussian. The net rate assumes ideal FEC."
+)
+
+
+@dataclass(frozen=True)
+class BudgetRow:
+    """One figure as the full model has it, and as the GN model would have. `number` is ours, unrounded."""
+
+    key: str
+    label: str
+    ours: str
+    gn: str
+    number: float | None
+    unit: str
+
+
+def describe_link(link: Link) -> str:
+    chain, plan = span_chain(link), channel_plan(link)
+    channel = plan.under_test
+    return (
+        f"{counted(len(chain), 'span')}, {chain.distance_km[-1]:g} km. Channel {channel + 1} of {len(plan)}: "
+        f"{plan.formats[channel].label}, {plan.symbol_rate_gbd[channel]:g} GBd, "
+        f"{fixed(plan.power_dbm[channel], 1, 'dBm')}, {link.polarization} polarization"
+        f"{', back-propagated' if link.back_propagation else ''}."
+    )
+
+
+def bandwidth_of(link: Link) -> str:
+    """The bandwidth of every SNR."""
+    plan = channel_plan(link)
+    return f"{plan.symbol_rate_gbd[plan.under_test]:g} GHz"
+
+
+def gn_error_db(noise: Noise) -> float | None:
+    """By how much the GN model overstates the NLIN."""
+    return to_db(noise.gn.value / noise.total.value) if noise.total.value else None
+
+
+def noise_figures(noise: Noise) -> dict[str, str]:
+    total, (chi1, chi2), ratio = noise.total, noise.chi, noise.chi_ratio
+    decimals = max(decimals_for(total.stderr_db), 0)
+    return {
+        "nlin": power_with_error(total) if total.value else "none",
+        "snr_nli": with_error(snr_db(total.value / noise.power_w), total.stderr_db, "dB"),
+        "gn_error": fixed(gn_error_db(noise), decimals, "dB", signed=True),
+        "chi1": with_error(chi1.value, chi1.stderr, "W⁻²") if ratio else NO_FIGURE,
+        "chi2": with_error(chi2.value, chi2.stderr, "W⁻²") if ratio else NO_FIGURE,
+        "chi_ratio": with_error(ratio.value, ratio.stderr) if ratio else NO_FIGURE,
+    }
+
+
+def family_shares(assessment: Assessment) -> dict[str, float | None]:
+    """Each family's share of the NLIN; None for the one that back-propagation removes."""
+    total, removed = assessment.noise.total.value, assessment.link.back_propagation
+    return {
+        name: None if removed and name == "sci" else family.value / total if total else 0.0
+        for name, family in assessment.noise.families.items()
+    }
+
+
+def share_text(share: float | None) -> str:
+    return "removed" if share is None else fixed(100 * share, 1 if 0 < share < 0.095 else 0, "%")
+
+
+def budget_rows(assessment: Assessment) -> list[BudgetRow]:
+    band = bandwidth_of(assessment.link)
+    decimals = 2 if assessment.noise.total.stderr_db < 0.095 else 1
+
+    def row(key: str, label: str, unit: str, show: Callable[[float | None], str] | None = None) -> BudgetRow:
+        ours, gn = (getattr(budget, key) for budget in (assessment.budget, assessment.gn_budget))
+        show = show or (lambda value: fixed(value, decimals, unit, signed="margin" in key))
+        return BudgetRow(key, label, show(ours), show(gn), ours, unit)
+
+    reach = assessment.reach
+    return [
+        row("osnr_01nm_db", "OSNR, in 0.1 nm", "dB"),
+        row("snr_ase_db", f"Amplifier-noise SNR, in {band}", "dB"),
+        row("snr_nli_db", f"Nonlinear SNR, in {band}", "dB"),
+        row("gsnr_db", f"GSNR, in {band}", "dB"),
+        row("required_snr_db", f"Required SNR, in {band}", "dB"),
+        row("margin_db", "Margin", "dB"),
+        row("optimum_power_dbm", "Best launch power", "dBm"),
+        row("peak_gsnr_db", f"GSNR at best power, in {band}", "dB"),
+        row("peak_margin_db", "Margin at best power", "dB"),
+        BudgetRow(
+            "reach_km",
+            "Reach at best power",
+            reach_text(reach),
+            reach_text(assessment.gn_reach),
+            reach.reach_km if reach else None,
+            "km",
+        ),
+        row("pre_fec_ber", "Pre-FEC BER", "", ber_text),
+        row("q_factor_db", "Q factor", "dB", lambda value: fixed(value, 1, "dB")),
+        row("mutual_information_bits", "Mutual information, per polarization", "bit"),
+        row("net_rate_gbps", "Net rate", "Gb/s", lambda value: fixed(value, 0, "Gb/s")),
+    ]
+
+
+def reach_text(reach: Reach | None) -> str:
+    if reach is None:
+        return NO_FIGURE
+    if not reach.reach_spans:
+        return "less than one span"
+    at_least = "at least " if reach.reach_is_lower_bound else ""
+    return f"{at_least}{fixed(reach.reach_km, 0, 'km')} ({counted(reach.reach_spans, 'span')})"
+
+
+def verdict(assessment: Assessment) -> str:
+    """Margin, best power and reach in one line."""
+    budget = assessment.budget
+    parts = [_will_it_work(assessment.link, budget)]
+    if budget.optimum_power_dbm is not None:
+        gain_db = difference(budget.peak_gsnr_db, budget.gsnr_db) or 0
+        gain = f" ({fixed(gain_db, 1, 'dB', signed=True)})" if gain_db >= 0.05 else ""
+        parts.append(f"Best power {fixed(budget.optimum_power_dbm, 1, 'dBm')}{gain}.")
+    if assessment.reach is not None:
+        parts.append(f"Reach {reach_text(assessment.reach)}.")
+    return " ".join(parts)
+
+
+def _will_it_work(link: Link, budget: Budget) -> str:
+    if budget.gsnr_db is None:
+        return "This link adds no noise."
+    if budget.margin_db is None:
+        gsnr = f"GSNR {fixed(budget.gsnr_db, 1, 'dB')} in {bandwidth_of(link)}"
+        return f"{gsnr}; a margin needs a required SNR, as this format has no BER at the threshold."
+    if budget.margin_db >= 0:
+        return f"Works, with {fixed(budget.margin_db, 1, 'dB')} of margin."
+    return f"Fails, {fixed(-budget.margin_db, 1, 'dB')} short."
+
+
+def requirement_text(link: Link, *, assumed: bool) -> str:
+    if link.ber_threshold is None:
+        return f"Required: an SNR of {fixed(link.required_snr_db, 1, 'dB')} in {bandwidth_of(link)}."
+    return f"{'Assumed' if assumed else 'Required'}: a pre-FEC BER of at most {ber_text(link.ber_threshold)}."
