@@ -6,7 +6,18 @@ The names in `__all__` are the public API. Everything in the sub-packages is int
 from nlin_core.errors import InputError, LinkError, NlinError
 from nlin_core.files.load import load_link
 from nlin_core.link.schema import Link
+from nlin_core.result import Result, compute
 from nlin_core.splitstep.execute import simulate
 from nlin_core.splitstep.result import Simulation
 
-__all__ = ["InputError", "Link", "LinkError", "NlinError", "Simulation", "load_link", "simulate"]
+__all__ = [
+    "InputError",
+    "Link",
+    "LinkError",
+    "NlinError",
+    "Result",
+    "Simulation",
+    "compute",
+    "load_link",
+    "simulate",
+]

@@ -72,7 +72,7 @@ class Assessment:
         )
         if not self.tolerance_met:
             warnings.append(
-                f"The accuracy asked for, {self.tolerance_db:g} dB, was not reached within the limit on work: "
+                f"The limit on work was reached before the accuracy of {self.tolerance_db:g} dB: "
                 f"the standard error is {total.stderr_db:.2g} dB."
             )
         return tuple(warnings)

@@ -55,7 +55,7 @@ def swept_links(link: Link, variations: Sequence[tuple[str, list[Setting]]]) -> 
 def sweep(
     links: Sequence[tuple[Row, Link]], seed: int, tolerance_db: float, advance: Callable[[], None]
 ) -> list[Row]:
-    """A row for each link, in order. Links that share a geometry are computed together, and integrated once."""
+    """A row for each link. Links that share a geometry are taken together and integrated once."""
     rows: dict[int, Row] = {}
     for index in sorted(range(len(links)), key=lambda index: geometry_of(links[index][1]).key):
         settings, link = links[index]

@@ -16,7 +16,7 @@ def references_with(section):
     return [name for name, reference in REFERENCES.items() if section in reference]
 
 
-def reference_link(name, **changes):
+def reference_link(name, /, **changes):
     return edited(Link.from_dict(REFERENCES[name]["link"]), changes)
 
 

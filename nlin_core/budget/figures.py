@@ -71,7 +71,7 @@ def required_snr_db(link: Link) -> float | None:
 
 
 def with_some_threshold(link: Link) -> Link:
-    """For a person's eyes, where the assumption can be stated. Scripts get no margin that they did not ask for."""
+    """For a report or a page, which can state the assumption. Scripts get no margin unless they ask."""
     if link.required_snr_db is None and link.ber_threshold is None:
         return link.replace(ber_threshold=ASSUMED_BER_THRESHOLD)
     return link

@@ -2,9 +2,11 @@
 
 import typer
 
+from nlin_core.cli.compute import compute
 from nlin_core.cli.console import report_error
 from nlin_core.cli.convert import convert, endpoints, template
 from nlin_core.cli.simulate import simulate
+from nlin_core.cli.sweep import sweep
 from nlin_core.errors import InputError, NlinError
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
@@ -16,6 +18,8 @@ def _nlin() -> None:
 
 
 app.command()(simulate)
+app.command()(compute)
+app.command()(sweep)
 app.command()(convert)
 app.command()(template)
 app.command()(endpoints)

@@ -16,7 +16,7 @@ def _preset(
     return Link(name=name, spans=spans, channels=channels, **({"ber_threshold": 0.02} | keys))
 
 
-def _spans(fibre: str, length_km: float, count: int = 1, **keys: Any) -> dict[str, Any]:
+def _spans(fibre: str, length_km: float, count: int = 1, /, **keys: Any) -> dict[str, Any]:
     return {"length_km": length_km, "count": count, **FIBRE_TYPES[fibre].span_keys, **keys}
 
 

@@ -171,7 +171,7 @@ class SelfChannel(_Triples):
 
 
 class FourWave(_Triples):
-    """All other triples. Drawing a and c, and then a b that fits, keeps the cost flat in the channel count."""
+    """All other triples. Drawing a and c, then a b that fits, keeps the cost flat in the channel count."""
 
     dimensions: ClassVar[int] = 6
 

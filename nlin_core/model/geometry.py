@@ -84,7 +84,7 @@ class Spectrum:
     @cached_property
     def onto_basis(self) -> Floats:
         """Takes a value for each channel to the combination of `format_basis` that has those values."""
-        return np.linalg.pinv(self.format_basis)
+        return np.asarray(np.linalg.pinv(self.format_basis), np.float64)
 
     @cached_property
     def is_square(self) -> bool:

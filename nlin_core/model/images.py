@@ -27,12 +27,14 @@ class Tone:
     direction: NDArray[np.int8]
 
 
-def tone_at(spectrum: Spectrum, channel: Channels, frequency_thz: Floats) -> Tone:
+def tone_at(spectrum: Spectrum, channel: Channels, frequency_thz: NDArray[np.floating]) -> Tone:
     angle, offset = _skirt_angle(spectrum, channel, frequency_thz)
     return Tone(channel, np.cos(angle), np.sin(angle), 1 - 2 * (offset > 0).astype(np.int8))
 
 
-def amplitude_at(spectrum: Spectrum, channel: Channels, frequency_thz: Floats) -> NDArray[np.float32] | float:
+def amplitude_at(
+    spectrum: Spectrum, channel: Channels, frequency_thz: NDArray[np.floating]
+) -> NDArray[np.float32] | float:
     """For a frequency within the channel's occupied width."""
     return 1.0 if spectrum.is_square else np.cos(_skirt_angle(spectrum, channel, frequency_thz)[0])
 
@@ -80,8 +82,8 @@ def draw_images(
 
 
 def _skirt_angle(
-    spectrum: Spectrum, channel: Channels, frequency_thz: Floats
-) -> tuple[NDArray[np.float32], Floats]:
+    spectrum: Spectrum, channel: Channels, frequency_thz: NDArray[np.floating]
+) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
     """0 on the flat top, rising to π/2 at the channel's edge; and the offset from the channel's centre."""
     skirt_thz = spectrum.rate_thz * spectrum.roll_off
     steepness = np.divide(np.pi / 2, skirt_thz, out=np.zeros(len(spectrum)), where=skirt_thz > 1e-15)

@@ -58,9 +58,8 @@ def integrate(
     while True:
         for sampler, count in zip(samplers, points.tolist(), strict=True):
             sampler.extend_to(count)
-        excess = goals.variance_over_allowed(
-            sum(sampler.sums[:, -1] / sampler.points for sampler in samplers)
-        )
+        at_end = np.sum([sampler.sums[:, -1] / sampler.points for sampler in samplers], axis=0)
+        excess = goals.variance_over_allowed(at_end)
         wanted = _points_wanted(points, excess[: len(samplers)], cost)
         affordable = _within_work_limit(points, wanted, cost, work_limit)
         if (affordable == points).all():
@@ -70,7 +69,7 @@ def integrate(
 
 
 class _Goals:
-    """Sums of columns whose standard errors must each be within a share of another such sum."""
+    """Sums of columns whose standard errors must each be within a share of another sum."""
 
     def __init__(self, geometry: Geometry, tolerance_db: float) -> None:
         spectrum, columns = geometry.spectrum, columns_for(geometry.spectrum)
@@ -92,7 +91,7 @@ class _Goals:
         self._by_region = _split_by_region(weights, geometry)
 
     def variance_over_allowed(self, replicates: Floats) -> Floats:
-        """As [region, goal], from the whole link's [replicate, column]. A goal is met at a sum of 1 or less."""
+        """As [region, goal], from [replicate, column]. A goal is met when its regions sum to 1 or less."""
         variance = (self._by_region @ replicates.T).var(axis=2, ddof=1) / REPLICATES
         allowed = (self._allowed @ replicates.mean(axis=0)) ** 2
         return np.divide(variance, allowed, out=np.zeros_like(variance), where=allowed > 0)

@@ -86,7 +86,7 @@ def span_response(phase: Singles, decay: float, scale: float) -> tuple[Responses
     return response, turn
 
 
-def _phasor(phase: Floats) -> Responses:
+def _phasor(phase: Floats | Singles) -> Responses:
     """exp(iφ). Whole turns go in double precision, since φ may be millions of radians."""
     angle = (phase - 2 * np.pi * np.rint(phase / (2 * np.pi))).astype(np.float32)
     phasor = np.empty(phase.shape, np.complex64)

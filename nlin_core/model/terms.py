@@ -124,7 +124,7 @@ class Partners:
     def _slide(
         self, f: Floats, y: Floats, uniform: Floats
     ) -> tuple[Floats, Floats, NDArray[np.float32] | float]:
-        """Put f3 and f2 = f3 - y anywhere in c. Returns θ, the range of f3 and the two amplitudes' product."""
+        """Put f3 and f2 = f3 - y anywhere in c. Returns θ, f3's range and the amplitudes' product."""
         spectrum, c = self._spectrum, self._beats.c
         span_thz = np.maximum(spectrum.width_thz[c] - np.abs(y), 0)
         f3 = spectrum.centre_thz[c] + y / 2 + span_thz * (uniform - 0.5)
