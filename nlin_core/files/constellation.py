@@ -59,6 +59,8 @@ def read_constellation(grid: Grid, name: str, report: Report) -> Constellation:
         report.defaults.append(f"there is no header, so the columns are read as {', '.join(columns)}")
     report_rows([row for row in grid.rows[start:] if row.is_comment], "a comment", report.ignored)
     rows = [row for row in grid.rows[start:] if not row.is_comment and not all(map(is_blank, row.cells))]
+    if len(rows) < 2:
+        raise InputError("has fewer than two points")
     refuse_above(MAX_POINTS, len(rows), "points")
     _report_unread(headers, rows, columns, report)
     values = _values(grid, rows, headers, columns)

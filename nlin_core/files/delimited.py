@@ -6,14 +6,17 @@ import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from functools import cache
 from itertools import islice
 
 from nlin_core.errors import InputError
 from nlin_core.files.grid import Grid, Row, filled_rows
 from nlin_core.files.limits import MAX_CELLS, MAX_HEADER_ROW, MAX_LINES, refuse_above
 
-# In order of preference: a comma may be a decimal mark, and a space part of a header.
-_SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", "  ": "spaces", " ": "spaces"}
+# In order of preference: a comma may be a decimal mark.
+_SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
+# A unit in brackets stays with its header.
+_GAPS = {"  ": re.compile(r"(?<! ) {2,}+(?![(\[])"), " ": re.compile(r"(?<! ) ++(?![(\[])")}
 _HEAD_CHARACTERS = 100_000
 # No decoded text has a NUL. A quote that is never closed swallows the rows after it, and so this one.
 _LAST_LINE = "\0"
@@ -21,9 +24,13 @@ _NEEDS_GUARD = re.compile(r"'*\s*[-=+@＝＋－＠]|'*[\t\r\n]")
 
 
 def read_delimited(text: str, score: Callable[[Sequence[Row]], float]) -> Grid:
-    """Split the text at the separator under which its first rows get the best `score`."""
+    """Split the text at the separator under which its first rows get the best `score`.
+
+    A score of 1 is a header that is beyond doubt.
+    """
     refuse_above(MAX_LINES, text.count("\n"), "lines")
 
+    @cache
     def head_score(separator: str) -> float:
         rows: list[Row] = []
         lines = (entry for entry in _split(text[:_HEAD_CHARACTERS], separator) if any(entry[1]))
@@ -34,14 +41,16 @@ def read_delimited(text: str, score: Callable[[Sequence[Row]], float]) -> Grid:
         return score(rows)
 
     separator = max(_SEPARATORS, key=head_score)
+    # Spaces are a last resort: they would also cut up headers and names.
+    if head_score(separator) < 1:
+        separator = max((separator, *_GAPS), key=head_score)
     refuse_above(MAX_CELLS, text.count(separator), "cells")
-    rows = filled_rows(_split(text, separator))
-    return Grid(rows, f"text separated by {_SEPARATORS[separator]}", keeps_empty_cells=" " not in separator)
+    origin = f"text separated by {_SEPARATORS.get(separator, 'spaces')}"
+    return Grid(filled_rows(_split(text, separator)), origin, keeps_empty_cells=separator not in _GAPS)
 
 
 def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
-    if " " in separator:
-        gap = re.compile(rf"[ \t]{{{len(separator)},}}")
+    if gap := _GAPS.get(separator):
         yield from enumerate((gap.split(line.strip()) for line in text.split("\n")), start=1)
         return
     reader = csv.reader(io.StringIO(f"{text}\n{_LAST_LINE}"), delimiter=separator, skipinitialspace=True)

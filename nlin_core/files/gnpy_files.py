@@ -102,7 +102,7 @@ def chosen_endpoints(network: Any, source: str | None, destination: str | None) 
     """The two ends. Part of a name will do if only one has it, and a choice of one needs no name."""
     endpoints = endpoints_of(network)
     if len(set(endpoints)) < 2:
-        raise InputError("needs two transceivers, for a path's source and destination")
+        raise InputError("needs two elements of type 'Transceiver', for a path's source and destination")
     start = _named(endpoints, "source", source) if source else None
     end = _named(endpoints, "destination", destination) if destination else None
     if start and start == end:

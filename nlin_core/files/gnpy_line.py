@@ -19,7 +19,7 @@ from nlin_core.link.schema import Link, channel_plan
 from nlin_core.units import LIGHT_SPEED_NM_THZ, Floats, beta2_from_dispersion, to_db
 
 _AMPLIFIERS = ("Edfa", "Multiband_amplifier")
-_NOTICEABLE_TILT_DB = 0.2
+_NOTICEABLE_DB = 0.2
 
 
 def import_gnpy_network(
@@ -141,7 +141,7 @@ def _channel_powers_dbm(steps: Sequence[Step], tested: int, report: Report) -> F
     launches_dbm = np.array([step.input_dbm for step in steps if step.kind == "Fiber"])
     relative_db = launches_dbm - launches_dbm[:, [tested]]
     mean_db = relative_db.mean(axis=0)
-    if (tilt_db := float(np.abs(relative_db - mean_db).max())) > _NOTICEABLE_TILT_DB:
+    if (tilt_db := float(np.abs(relative_db - mean_db).max())) > _NOTICEABLE_DB:
         report.warnings.append(
             f"gain tilt and ripple move channels by up to {tilt_db:.1f} dB against the one under test; "
             "each is held at its mean along the path"
@@ -232,8 +232,12 @@ def _report_path(link: Link, run: Propagation, companions: Companions, tested: i
         "power; they stay fixed when the power or the channel under test is changed",
     ]
     if (dropped := run.offered_channels - run.received.frequency.size) > 0:
+        report.warnings.append(f"GNPy leaves out the channels beyond the amplifiers' band: {dropped}")
+    noise_db = max(float(step.noise_share_db[tested]) for step in run.steps if step.kind == "Fiber")
+    if noise_db > _NOTICEABLE_DB:
         report.warnings.append(
-            f"{dropped} channels lie outside the amplifiers' band, and GNPy leaves them out"
+            f"launch powers are the signal's alone, up to {noise_db:.1f} dB below GNPy's channel powers, "
+            "which count noise too; GNPy's nonlinear noise is the higher for it"
         )
     fibres = [step.element.params for step in run.steps if step.kind == "Fiber"]
     if any(f.dispersion_slope or f.dispersion.size > 1 or f.loss_coef.size > 1 for f in fibres):

@@ -32,12 +32,16 @@ _MOST_MESSAGES = 8
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """An element, and for each channel the signal's power around it and its share of 1/SNR."""
+    """An element, and for each channel the signal's power around it and its share of 1/SNR.
+
+    `noise_share_db` is by how much the channel's power at the input, noise included, exceeds the signal's.
+    """
 
     element: Any
     input_dbm: Floats
     output_dbm: Floats
     noise_ratio: Floats
+    noise_share_db: Floats
 
     @property
     def kind(self) -> str:
@@ -226,6 +230,7 @@ def _propagated(path: list[Any], request: Any, equipment: dict[str, Any]) -> Pro
     steps = []
     for before, element, after in zip(walked, walked[1:-1], walked[2:], strict=False):
         input_dbm, noise_ratio = channels.signal_dbm, channels.ase / channels.signal
+        noise_share_db = channels.pch_dbm - input_dbm
         if type(element).__name__ == "Roadm":
             channels = element(channels, degree=after.uid, from_degree=before.uid)
             osnr_db = element.get_impairment("roadm-osnr", channels.frequency, before.uid, after.uid)
@@ -238,7 +243,7 @@ def _propagated(path: list[Any], request: Any, equipment: dict[str, Any]) -> Pro
             raise InputError(
                 f"element {shortened(element.uid)}: GNPy finds no signal after it; check its units"
             )
-        steps.append(Step(element, input_dbm, channels.signal_dbm, added))
+        steps.append(Step(element, input_dbm, channels.signal_dbm, added, noise_share_db))
     return Propagation(steps, received, path[-1], equipment, offered.number_of_channels)
 
 

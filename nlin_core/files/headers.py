@@ -12,6 +12,8 @@ _LONGEST_HEADER = 120
 _GREEK = str.maketrans({"α": " alpha ", "β": " beta", "γ": " gamma ", "μ": "u"})
 _FILLERS = re.compile(r"\b(per|in(?= \w)|at|of|the|measured|typical|typ|coefficient|coeff?|parameter)\b")
 _AT_1550 = re.compile(r"\b1550 ?(nm)?\b")
+# The "in" of "Connector in (dB)" is no filler.
+_INPUT_JOINT = re.compile(r"(?i)((?:con|conn|connector|pad)(?:[ _]loss)?)[ _]in(?=\s*[(\[]|_db$|[ _]loss)")
 _NAME_AND_BRACKET = re.compile(r"(.*?)[(\[](.*)[)\]]\W*", re.DOTALL)
 
 
@@ -157,10 +159,7 @@ def heading_of(header: str) -> Heading | None:
 
 @lru_cache(maxsize=1024)
 def _heading_of(header: str) -> Heading | None:
-    # The "in" of "Connector in (dB)" is no filler.
-    whole = squeezed(
-        re.sub(r"(?i)(con|conn|connector|pad|loss)[ _]in(?=[ _]*([(\[]|db$|loss))", r"\1in", header)
-    )
+    whole = squeezed(_INPUT_JOINT.sub(r"\1in", header))
     if found := _matched(whole) or _matched(_TELLING_UNITS.get(whole, "?") + whole):
         return found
     if not (parts := _NAME_AND_BRACKET.fullmatch(header)):

@@ -36,7 +36,7 @@ _DEFAULT_CHANNELS_NOTE = (
     "the file has no channels, so there are {count} of {symbol_rate_gbd} GBd, {spacing_ghz} GHz apart, "
     "at {power_dbm} dBm each and with two polarizations"
 )
-_JSON_START = re.compile(r'\s*(\{|\[\s*[\[{"\]\d])')
+_JSON_START = re.compile(r'\s*+(//[^\n]*+\s*+)*+(\{|\[\s*[\[{"\]\d])')
 
 
 @dataclass(frozen=True)
@@ -117,9 +117,15 @@ def _content(
     text = decode(data, report, encoding)
     if not _JSON_START.match(text):
         grid = read_delimited(text, _score)
-        if _score(grid.rows) or not name.lower().endswith(".json"):
+        if not name.lower().endswith(".json") or (_score(grid.rows) and grid.keeps_empty_cells):
             return _table([grid], report)
-    document = parse_json(text)
+    try:
+        document = parse_json(text)
+    except InputError as error:
+        # A wrongly guessed code page can be what broke it.
+        if report.warnings and not isinstance(error, LinkError):
+            raise InputError("\n".join([str(error), *report.warnings])) from None
+        raise
     return _Content(gnpy_kind(document) or "link file", document)
 
 

@@ -47,6 +47,14 @@ def is_unit_row(row: Row) -> bool:
     )
 
 
+def with_unit(header: str, unit: str) -> str:
+    """A header with the unit that stands under it, unless it has that one already."""
+    own = heading_of(header)
+    if not unit or (own and own.states_unit and own.quantity.units.get(squeezed(unit[:40])) == own.unit):
+        return header
+    return f"{header} {unit}" if unit[0] in "([" else f"{header} ({unit})"
+
+
 def choose_columns(headers: Sequence[str], body: Sequence[Row], report: Report) -> dict[str, Column]:
     """One column for each role that the table has; the others are reported."""
     candidates = [
@@ -61,7 +69,7 @@ def choose_columns(headers: Sequence[str], body: Sequence[Row], report: Report) 
         first = chosen.get(role)
         if first is None and unknown_unit is not None:
             known = ", ".join(dict.fromkeys(unit.label for unit in column.heading.quantity.units.values()))
-            advice = f"use one of {known}" if known else "leave it out"
+            advice = f"use one of {known}, or rename the column to skip it" if known else "leave it out"
             problems.append(f"{column.label}: the unit {shortened(unknown_unit)} is unknown; {advice}")
         elif first is None:
             chosen[role] = column

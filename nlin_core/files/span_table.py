@@ -25,7 +25,7 @@ from nlin_core.files.grid import (
 from nlin_core.files.headers import PER_KM_LOSSES, TOTAL_LOSS, Unit, squeezed
 from nlin_core.files.limits import refuse_above
 from nlin_core.files.report import Report
-from nlin_core.files.span_columns import Column, choose_columns, header_position, is_unit_row
+from nlin_core.files.span_columns import Column, choose_columns, header_position, is_unit_row, with_unit
 from nlin_core.files.span_rows import report_titles, rows_of_spans
 from nlin_core.link import parameters as p
 from nlin_core.link.fibres import FIBRE_TYPES, FibreType, fibre_type_named, gamma_from_area
@@ -67,7 +67,7 @@ def link_with_spans(grid: Grid, base: Link, report: Report) -> Link:
     headers = [header.text(index) for index in range(len(header.cells))]
     if body and is_unit_row(body[0]):
         units = ["" if is_blank(body[0][index]) else body[0].text(index) for index in range(len(headers))]
-        headers = [f"{name} ({unit})" if unit else name for name, unit in zip(headers, units, strict=True)]
+        headers = list(map(with_unit, headers, units))
         body = body[1:]
     columns = choose_columns(headers, body, report)
     rows = rows_of_spans(body, header, columns, report)

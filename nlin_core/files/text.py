@@ -19,7 +19,8 @@ _OTHER_FORMATS = {
     b"\x1f\x8b": "compressed; unpack it first",
     b"{\\rtf": "rich text; save it as plain text",
 }
-_DOS_END_OF_FILE = "\x1a"
+# What old programs end a file with.
+_PADDING = "\x1a\0"
 
 
 def decode(data: bytes, report: Report, encoding: str | None = None) -> str:
@@ -36,17 +37,38 @@ def decode(data: bytes, report: Report, encoding: str | None = None) -> str:
     except UnicodeError as error:
         if known:
             raise InputError(f"is not valid {known} text: {getattr(error, 'reason', error)}") from None
+        _refuse_damaged_utf8(data)
         text = data.decode("cp1252", errors="replace")
         report.warnings.append(
             "the file is not Unicode and was read as Western European (cp1252); "
             "if names look wrong, save it as UTF-8 or give its encoding"
         )
+    text = text.lstrip("\ufeff").rstrip(_PADDING).replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
-        raise InputError("is not a text file or an .xlsx workbook")
-    text = text.lstrip("\ufeff").rstrip(_DOS_END_OF_FILE).replace("\r\n", "\n").replace("\r", "\n")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"is not a text file or an .xlsx workbook: line {line} has a NUL character")
+    text = _without_code_fence(text)
     if not text.strip():
         raise InputError("is empty")
     return text
+
+
+def _refuse_damaged_utf8(data: bytes) -> None:
+    """Text in a code page is seldom valid UTF-8 by chance, so a file that mostly is has a stray byte."""
+    text = data.decode(errors="replace")
+    invalid = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", errors="ignore")) > 3 * invalid:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(f"line {line}: has a byte that is not UTF-8, unlike the rest; retype its text")
+
+
+def _without_code_fence(text: str) -> str:
+    """Text copied from Markdown. The lines keep their numbers."""
+    inner = text.strip()
+    if not (inner.startswith("```") and inner.endswith("\n```")):
+        return text
+    start = text.index("```")
+    return text[:start] + text[text.index("\n", start) : text.rindex("```")]
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
