@@ -102,6 +102,17 @@ def make_plan(link: Link, options: Options) -> Plan:
     return replace(plan, warnings=tuple(_warnings(plan, needed_symbols, automatic)))
 
 
+def refined(plan: Plan, *, steps: float, samples: float) -> Plan:
+    """The same symbols with so many times the automatic steps and the samples, to test convergence."""
+
+    def finer(stage: Stage) -> Stage:
+        assert isinstance(stage.rule, AutomaticSteps)
+        window = stage.window.widened_to(fast_length(samples * len(stage.window)))
+        return _stage(window, replace(stage.rule, fineness=steps * stage.rule.fineness), plan.fibres)
+
+    return replace(plan, forward=finer(plan.forward), backward=plan.backward and finer(plan.backward))
+
+
 def _memory_symbols(channels: ChannelPlan, fibres: tuple[Fibre, ...]) -> float:
     """The farthest channel's walk-off plus the widest pulse's spread, in symbols under test."""
     ends_ps2 = [fibre.dispersion_before_ps2 + fibre.beta2_ps2_km * fibre.length_km for fibre in fibres]
@@ -176,7 +187,7 @@ def _warnings(plan: Plan, needed_symbols: float, automatic: AutomaticSteps) -> I
 def _is_coarser(fibre: Fibre, rule: StepRule, automatic: AutomaticSteps) -> bool:
     """Plain steps have no taper, so beside staying below a beat length they must start short."""
     distance_km, _ = rule.points_km(fibre)
-    steps_km = np.diff([-distance_km[0], *distance_km])
+    steps_km = np.diff(distance_km, prepend=-distance_km[0])
     beats = automatic.beat_rad(fibre) / (2 * math.pi) * steps_km / fibre.length_km
     phase_rad = fibre.kerr_per_w_km * automatic.power_w * steps_km[0]
     return bool(beats.max() > 1 or beats[0] > 0.25 or (phase_rad > 0.02 and beats.any()))

@@ -1,0 +1,128 @@
+"""`nlin simulate`, as a user runs it."""
+
+import csv
+import json
+import signal
+import socket
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from nlin_core import simulate
+from nlin_core.cli import main
+from tests.links import ROOT, paper_link, reference_link
+
+LINK = paper_link(channel_count=3, span_count=2, length_km=40)
+QUICK = ("--symbols", "256", "--runs", "3", "--seed", "7")
+
+
+@pytest.fixture
+def link_file(tmp_path):
+    def write(link):
+        path = tmp_path / "link.json"
+        path.write_text(json.dumps(link.to_dict()))
+        return str(path)
+
+    return write
+
+
+@pytest.fixture
+def nlin_simulate(link_file, monkeypatch, capsys):
+    def run(*arguments, link=LINK):
+        monkeypatch.setattr(sys, "argv", ["nlin", "simulate", link_file(link), *arguments])
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        return stopped.value.code, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def expected():
+    return simulate(LINK, symbols=256, runs=3, seed=7)
+
+
+def test_json_is_the_librarys_result_and_all_else_goes_to_standard_error(nlin_simulate, expected):
+    code, out, errors = nlin_simulate("--json", *QUICK)
+    assert (code, json.loads(out)) == (0, expected.to_dict())
+    assert "3/3" in errors
+    assert errors.count("warning: runs:") == 1
+
+
+def test_the_summary_and_the_saved_symbols(nlin_simulate, expected, tmp_path):
+    code, out, _ = nlin_simulate(*QUICK, "--save-symbols", str(tmp_path / "symbols.csv"))
+    assert code == 0
+    assert f"{expected.snr_nli_db:.2f} dB" in out
+    rows = list(csv.DictReader((tmp_path / "symbols.csv").read_text().splitlines()))
+    assert [float(row["received_q"]) for row in rows] == pytest.approx(expected.received[0].imag)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "link", "message"),
+    [
+        ((), reference_link("c-band-97x20"), "too large"),
+        (("--runs", "0"), LINK, "runs: 0 is outside"),
+        ((*QUICK, "--save-symbols", "."), LINK, "--save-symbols: cannot write"),
+        (("--scheduler", "nonsense://127.0.0.1:1"), LINK, "scheduler: cannot connect"),
+    ],
+)
+def test_bad_input_exits_with_2(nlin_simulate, arguments, link, message):
+    code, _, errors = nlin_simulate(*arguments, link=link)
+    assert code == 2
+    assert message in errors
+
+
+def test_a_scheduler_that_does_not_answer_is_reported(nlin_simulate, monkeypatch):
+    monkeypatch.setattr(sys.modules["nlin_core.cli.simulate"], "_CONNECT_TIMEOUT_S", 0.3)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        code, _, errors = nlin_simulate("--scheduler", f"tcp://127.0.0.1:{closed.getsockname()[1]}")
+    assert code == 2
+    assert "scheduler: cannot connect" in errors
+
+
+def test_without_dask_the_extra_is_named(nlin_simulate, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    code, _, errors = nlin_simulate("--scheduler", "unused")
+    assert code == 2
+    assert "nlin-dashboard[dask]" in errors
+
+
+def test_a_dask_cluster_gives_the_same_numbers(nlin_simulate, expected):
+    from distributed import LocalCluster
+
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_port": 0}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster:
+        code, out, _ = nlin_simulate("--json", *QUICK, "--scheduler", cluster.scheduler_address)
+        assert cluster.scheduler.n_tasks == 3
+    assert (code, json.loads(out)) == (0, expected.to_dict())
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one process")
+def test_ctrl_c_stops_a_long_job_and_leaves_no_process(link_file):
+    # Each run would take minutes. A terminal is claimed so that the bar shows when the runs have begun.
+    command = [sys.executable, "-m", "nlin_core.cli", "simulate", link_file(paper_link(span_count=100))]
+    with psutil.Popen(
+        [*command, "--symbols", "32768"],
+        cwd=ROOT,
+        env={"TTY_COMPATIBLE": "1", "TERM": "xterm", "PYTHONUTF8": "1"},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        try:
+            shown = b""
+            while shown.count(b"Split-step runs") < 3:
+                shown += (more := process.stderr.read1())
+                assert more, shown
+            family = process.children(recursive=True)
+            process.send_signal(signal.SIGINT)
+            out, errors = process.communicate(timeout=30)
+        finally:
+            if process.poll() is None:
+                process.kill()
+    assert (process.returncode, out) == (130, b"")
+    assert b"Traceback" not in errors
+    assert not any(child.is_running() for child in family)
