@@ -7,7 +7,7 @@ frequencies that it shares with the first factor. One term of that sum is drawn 
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import compress, product
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,28 +55,29 @@ def draw_images(
     The shifts within each channel must cancel, as the channels' clocks are unrelated.
     """
     tones = [*shared, (received, -1)]
-    choices = list(product((0, 1), repeat=len(tones)))[1 if free_channel is None else 0 :]
-    same_channel = [[np.equal(one.channel, other.channel) for other, _ in tones] for one, _ in tones]
-    amplitudes = []
+    choices = list(product((False, True), repeat=len(tones)))
+    if free_channel is None:
+        # Shifts can only cancel in pairs.
+        choices = [choice for choice in choices if sum(choice) in (2, 4)]
+    # What each tone's shift adds to the net shift of each other tone's channel.
+    adds = [
+        [sign * other.direction * (tone.channel == other.channel) for other, sign in tones]
+        for tone, _ in tones
+    ]
+    running = [np.zeros(uniform.shape, np.float32)]
     for choice in choices:
         amplitude = np.ones(uniform.shape, np.float32)
-        for (tone, _), shifted, alike in zip(tones, choice, same_channel, strict=True):
+        for (tone, _), shifted, shifts_in_channel in zip(tones, choice, adds, strict=True):
             amplitude *= tone.image_amplitude if shifted else tone.amplitude
             if shifted:
-                net = sum(
-                    sign * other.direction * together
-                    for (other, sign), moved, together in zip(tones, choice, alike, strict=True)
-                    if moved
-                )
-                in_free = False if free_channel is None else np.equal(tone.channel, free_channel)
-                amplitude *= (net == 0) | in_free
-        amplitudes.append(amplitude)
-    running = np.cumsum(amplitudes, axis=0)
-    drawn = np.minimum((running <= (uniform * running[-1]).astype(np.float32)).sum(axis=0), len(choices) - 1)
-    shifted_tones = np.array(choices, np.int8).T[:, drawn]
+                cancels = sum(compress(shifts_in_channel, choice)) == 0
+                amplitude *= cancels if free_channel is None else cancels | (tone.channel == free_channel)
+        running.append(running[-1] + amplitude)
+    threshold = uniform.astype(np.float32) * running[-1]
+    drawn = sum((below < threshold).view(np.int8) for below in running[1:-1])
     shifts = [
-        moved * tone.direction * spectrum.rate_thz[tone.channel]
-        for (tone, _), moved in zip(tones, shifted_tones, strict=True)
+        moved.take(drawn) * tone.direction * spectrum.rate_thz[tone.channel]
+        for (tone, _), moved in zip(tones, np.array(choices, np.int8).T, strict=True)
     ]
     return running[-1], shifts
 

@@ -1,62 +1,67 @@
-"""χ2/χ1 of many links of like spans at once: the curves of the paper's figure 4.
+"""χ2/χ1 of links that stand beside the user's: the curves of the paper's figure 4.
 
-Like spans have a closed form for H, and one set of points serves every link, so a whole family of links
-costs about as much as one.
+They need cross-phase terms alone, at the end of like spans, where H has a closed form. That makes each
+about ten times cheaper than a full integration.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from nlin_core.model.beats import CrossPhase
 from nlin_core.model.geometry import Fibres, Geometry
+from nlin_core.model.noise import Estimate
 from nlin_core.model.points import REPLICATES, Points
-from nlin_core.model.response import like_spans_response
+from nlin_core.model.response import Responses, like_spans_response
 from nlin_core.model.terms import Partners, Term
 from nlin_core.units import Floats
 
-DEFAULT_POINTS = 2048
+
+class RatioCurves:
+    """Links of one fibre, with a geometry's spectrum and pre-dispersion, each from `points` points."""
+
+    def __init__(self, geometry: Geometry, beta2_ps2_km: float, seed: int, points: int) -> None:
+        self._geometry, self._beta2_ps2_km = geometry, beta2_ps2_km
+        self._uniform = Points(seed, stream=3).take(CrossPhase.dimensions + 1, 0, points // REPLICATES)
+
+    def by_span_count(self, total_km: float, alpha_per_km: float, counts: Sequence[int]) -> Estimate:
+        """One length, cut into each of these numbers of spans."""
+        chi = []
+        for count in counts:
+            partners = self._draw(total_km / count, count, alpha_per_km)
+            chi.append(_chi(partners, self._response(partners, total_km / count, count, alpha_per_km)))
+        return _ratio(np.array(chi))
+
+    def with_distributed_gain(self, lengths_km: Sequence[float]) -> Estimate:
+        """One lossless span of each length. Points drawn for the middle one serve them all."""
+        partners = self._draw(float(np.sqrt(min(lengths_km) * max(lengths_km))), 1, 0.0)
+        return _ratio(np.array([_chi(partners, self._response(partners, km, 1, 0.0)) for km in lengths_km]))
+
+    def _draw(self, length_km: float, count: int, alpha_per_km: float) -> Partners:
+        columns = np.repeat([[length_km], [alpha_per_km], [self._beta2_ps2_km], [1.0]], count, axis=1)
+        length, alpha, beta2, strength = columns
+        fibres = Fibres(length, alpha, beta2, strength, self._geometry.fibres.pre_dispersion_ps2)
+        region = CrossPhase(replace(self._geometry, fibres=fibres))
+        beats = region.draw(self._uniform)
+        return Partners(self._geometry.spectrum, region.density, beats, tuple(Term)[:2], self._uniform[-1:])
+
+    def _response(self, partners: Partners, length_km: float, count: int, alpha_per_km: float) -> Responses:
+        start_ps2 = self._geometry.fibres.pre_dispersion_ps2
+        theta = np.array(partners.theta)
+        return like_spans_response(theta, length_km, count, alpha_per_km, self._beta2_ps2_km, start_ps2)
 
 
-@dataclass(frozen=True)
-class LikeSpans:
-    """`count` spans of one fibre; no loss stands for distributed gain."""
+def _chi(partners: Partners, response: Responses) -> Floats:
+    """χ1 and χ2 of each replicate, up to a common factor."""
+    chi = np.zeros((2, response.shape[1]))
+    for part in partners.contributions:
+        chi[part.term] += (response[part.left] * response[part.right].conj()).real * part.weight
+    return chi.reshape(2, REPLICATES, -1).sum(axis=2) * np.array([[2], [4]])
 
-    length_km: float
-    count: int
-    alpha_per_km: float
 
-
-def chi_ratios(
-    geometry: Geometry,
-    beta2_ps2_km: float,
-    links: Sequence[LikeSpans],
-    seed: int,
-    points: int = DEFAULT_POINTS,
-) -> tuple[Floats, Floats]:
-    """The ratio and its standard error for each link, with the geometry's spectrum and pre-dispersion."""
-    spectrum, pre_dispersion_ps2 = geometry.spectrum, geometry.fibres.pre_dispersion_ps2
-    length_km, count, alpha_per_km = np.array([(s.length_km, s.count, s.alpha_per_km) for s in links]).T
-    # Points spread evenly in log θ, from the longest link's peak to the shortest reach, suit them all.
-    reach_km = np.minimum(length_km * count, 1 / np.maximum(alpha_per_km, 1e-12))
-    scales_km = np.geomspace(reach_km.min(), (length_km * count).max(), 4)
-    stand_in = Fibres(scales_km, 1 / scales_km, np.full(4, beta2_ps2_km), scales_km**-0.5, pre_dispersion_ps2)
-    region = CrossPhase(replace(geometry, fibres=stand_in))
-
-    uniform = Points(seed, stream=3).take(region.dimensions + 1, 0, points // REPLICATES)
-    beats = region.draw(uniform[: region.dimensions])
-    partners = Partners(spectrum, region.density, beats, tuple(Term)[:2], uniform[region.dimensions :])
-    theta = np.array(partners.theta)
-    # χ1 takes twice the second-order term and χ2 four times the fourth-order one.
-    chi = np.zeros((2, len(links), REPLICATES))
-    for index, spans in enumerate(links):
-        response = like_spans_response(
-            theta, spans.length_km, spans.count, spans.alpha_per_km, beta2_ps2_km, pre_dispersion_ps2
-        )
-        for part in partners.contributions:
-            product = (response[part.left] * response[part.right].conj()).real * part.weight
-            chi[part.term, index] += (2, 4)[part.term] * product.reshape(REPLICATES, -1).sum(axis=1)
-    chi1, chi2 = chi.mean(axis=2)
+def _ratio(chi: Floats) -> Estimate:
+    chi1, chi2 = chi.mean(axis=2).T
     ratio = chi2 / chi1
-    return ratio, (chi[1] - ratio[:, None] * chi[0]).std(axis=1, ddof=1) / (chi1 * np.sqrt(REPLICATES))
+    spread = (chi[:, 1] - ratio[:, None] * chi[:, 0]).std(axis=1, ddof=1)
+    return Estimate(ratio, spread / (chi1 * np.sqrt(REPLICATES)))

@@ -81,9 +81,18 @@ def _imitation(fibres: Fibres, theta: Floats, cell_width: Floats) -> Floats:
     )
 
     # The Poisson kernel is the mean array factor of spans whose phases correlate by `coherence`.
-    steps_ps2 = np.diff(fibres.accumulated_ps2)
+    steps_ps2 = np.diff(fibres.accumulated_ps2[:: _period(fibres)])
     blur = (theta * steps_ps2.std()) ** 2 / 2 + cell_width * (abs(steps_ps2.mean()) / 2)
-    coherence = max(0, 1 - 2 / len(fibres)) * np.exp(-np.minimum(blur, 30))
+    coherence = max(0, 1 - 2 / steps_ps2.size) * np.exp(-np.minimum(blur, 30))
     cosine = np.cos((theta * steps_ps2.mean()).astype(np.float32))
     comb = (1 - coherence**2) / ((1 - coherence) ** 2 + 2 * coherence * (1 - cosine))
     return spans * comb + whole_link / 2
+
+
+def _period(fibres: Fibres) -> int:
+    """After how many spans the dispersion map repeats; 1 if it does not."""
+    steps_ps2 = fibres.beta2_ps2_km * fibres.length_km
+    for period in np.flatnonzero(steps_ps2[1 : len(fibres) // 2 + 1] == steps_ps2[0]) + 1:
+        if (steps_ps2[period:] == steps_ps2[:-period]).all():
+            return int(period)
+    return 1

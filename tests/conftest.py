@@ -1,0 +1,6 @@
+"""Property tests are seeded and keep no state between runs."""
+
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
