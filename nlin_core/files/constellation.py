@@ -50,6 +50,9 @@ def read_constellation(grid: Grid, name: str, report: Report) -> Constellation:
     if columns := _columns_in(header):
         headers = [header.text(index) for index in range(len(header.cells))]
         start = grid.rows.index(header) + 1
+        # NumPy's savetxt puts "# " before the header.
+        if headers[0] == "#" and not grid.keeps_empty_cells and len(grid.rows[-1].cells) < len(headers):
+            headers, columns = headers[1:], {role: index - 1 for role, index in columns.items()}
         report_titles(grid.rows[: start - 1], report)
     else:
         headers = [""] * _bare_width(grid.rows)

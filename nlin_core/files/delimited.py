@@ -17,7 +17,7 @@ from nlin_core.files.limits import MAX_CELLS, MAX_HEADER_ROW, MAX_LINES, refuse_
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars"}
 # A unit in brackets stays with its header.
 _GAPS = {"  ": re.compile(r"(?<! ) {2,}+(?![(\[])"), " ": re.compile(r"(?<! ) ++(?![(\[])")}
-_HEAD_CHARACTERS = 100_000
+_HEAD_CHARACTERS = 30_000
 # No decoded text has a NUL. A quote that is never closed swallows the rows after it, and so this one.
 _LAST_LINE = "\0"
 _NEEDS_GUARD = re.compile(r"'*\s*[-=+@＝＋－＠]|'*[\t\r\n]")

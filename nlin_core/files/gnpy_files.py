@@ -1,12 +1,13 @@
 """GNPy's JSON files: their kinds, their endpoints and their size. None of this needs GNPy itself."""
 
 from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any
 
 from nlin_core.errors import InputError, shortened
 from nlin_core.files.limits import MAX_NETWORK_ELEMENTS, MAX_NETWORK_FIBRE_KM, refuse_above
-from nlin_core.files.report import FileKind
+from nlin_core.files.report import FileKind, Report
 from nlin_core.link.parameters import MAX_CHANNELS
 
 _KEYS: dict[FileKind, tuple[str, ...]] = {
@@ -85,6 +86,21 @@ def check_network_size(network: Any) -> None:
         for fibre in fibres
     )
     refuse_above(MAX_NETWORK_FIBRE_KM, total_km, "kilometres of fibre")
+
+
+def without_dead_keys(network: dict[str, Any], report: Report) -> dict[str, Any]:
+    """Drop two keys of older networks that GNPy never reads, but for which it now refuses the file."""
+    network = deepcopy(network)
+    if network.pop("metadata", None) is not None:
+        report.ignored.append("the network's metadata")
+    roadms = [element for element in _entries(network, "elements") if element.get("type") == "Roadm"]
+    lossy = [roadm for roadm in roadms if isinstance(roadm.get("params"), dict) and "loss" in roadm["params"]]
+    for roadm in lossy:
+        del roadm["params"]["loss"]
+    if lossy:
+        names = _listed([str(roadm.get("uid")) for roadm in lossy])
+        report.warnings.append(f"the loss of {names} is not used: GNPy sets a ROADM's by its target power")
+    return network
 
 
 def endpoints_of(network: Any) -> tuple[str, ...]:

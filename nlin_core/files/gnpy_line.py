@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from nlin_core.errors import InputError, LinkError, shortened
-from nlin_core.files.gnpy_files import Companions, check_network_size, chosen_endpoints
+from nlin_core.files.gnpy_files import Companions, check_network_size, chosen_endpoints, without_dead_keys
 from nlin_core.files.gnpy_run import OSNR_BANDWIDTH_HZ, Propagation, Step, propagate_in_gnpy
 from nlin_core.files.report import GnpyFigures, Imported, Report
 from nlin_core.link import parameters as p
@@ -35,7 +35,7 @@ def import_gnpy_network(
     """Whatever depends on frequency is taken at `channel`, counted from 1 and by default the middle one."""
     check_network_size(network)
     source, destination = chosen_endpoints(network, source, destination)
-    run = propagate_in_gnpy(network, companions, source, destination, report)
+    run = propagate_in_gnpy(without_dead_keys(network, report), companions, source, destination, report)
     frequency_hz = run.received.frequency
     if channel is not None and not 1 <= channel <= frequency_hz.size:
         raise InputError(f"channel: is {channel}, but the path carries {frequency_hz.size} channels")
@@ -232,7 +232,7 @@ def _report_path(link: Link, run: Propagation, companions: Companions, tested: i
         "power; they stay fixed when the power or the channel under test is changed",
     ]
     if (dropped := run.offered_channels - run.received.frequency.size) > 0:
-        report.warnings.append(f"GNPy leaves out the channels beyond the amplifiers' band: {dropped}")
+        report.warnings.append(f"GNPy leaves out the channels beyond the path's band: {dropped}")
     noise_db = max(float(step.noise_share_db[tested]) for step in run.steps if step.kind == "Fiber")
     if noise_db > _NOTICEABLE_DB:
         report.warnings.append(

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from nlin_core.errors import InputError, shortened
-from nlin_core.files.limits import MAX_COLUMNS, MAX_FILLED_ROWS, refuse_above
+from nlin_core.files.limits import MAX_COLUMNS, MAX_FILLED_CELLS, MAX_FILLED_ROWS, refuse_above
 from nlin_core.link.typed import decimal_mark_of, parse_number
 
 
@@ -59,10 +59,13 @@ class Grid:
 def filled_rows(numbered: Iterable[tuple[int, Sequence[Cell]]]) -> list[Row]:
     """Trim the cells and drop the empty rows, stopping as soon as a limit is passed."""
     rows: list[Row] = []
+    filled_cells = 0
     for number, cells in numbered:
-        if cells.count("") == len(cells):
+        if not (filled := len(cells) - cells.count("")):
             continue
-        refuse_above(MAX_COLUMNS, len(cells) - cells.count(""), "columns")
+        filled_cells += filled
+        refuse_above(MAX_COLUMNS, filled, "columns")
+        refuse_above(MAX_FILLED_CELLS, filled_cells, "filled cells")
         trimmed = [cell.strip() if type(cell) is str else cell for cell in cells]
         while trimmed and trimmed[-1] == "":
             trimmed.pop()

@@ -14,6 +14,7 @@ _FILLERS = re.compile(r"\b(per|in(?= \w)|at|of|the|measured|typical|typ|coeffici
 _AT_1550 = re.compile(r"\b1550 ?(nm)?\b")
 # The "in" of "Connector in (dB)" is no filler.
 _INPUT_JOINT = re.compile(r"(?i)((?:con|conn|connector|pad)(?:[ _]loss)?)[ _]in(?=\s*[(\[]|_db$|[ _]loss)")
+_LOSS_PER_KM = re.compile(r"(?i)(loss|attenuation)[ _]*(?:per[ _]|/ ?)km(?: ?[(\[]dB(?:/km)?[)\]])?")
 _NAME_AND_BRACKET = re.compile(r"(.*?)[(\[](.*)[)\]]\W*", re.DOTALL)
 
 
@@ -61,7 +62,7 @@ def squeezed(text: str) -> str:
     ('gammawkm', 'gammawkm', 'gammawkm')
     """
     plain = unicodedata.normalize("NFKD", text).casefold().translate(_GREEK)
-    plain = re.sub(r"[-−]1\b|(?<![\w.])1\s*/", " ", plain)
+    plain = re.sub(r"[-−]1(?!\d)|(?<![\w.])1\s*/", " ", plain)
     words = re.sub(r"[\W_]+", " ", "".join(c for c in plain if not unicodedata.combining(c))).strip()
     return _FILLERS.sub("", _AT_1550.sub("", words)).replace(" ", "")
 
@@ -88,13 +89,13 @@ PER_KM_LOSSES = _units(
     first_is_default=False,
 )
 TOTAL_LOSS = Unit("total_loss_db", "dB")
-# "Loss per km" and "α (1/km)" squeeze to the same unit, so only α may be in nepers.
+# Only α may be in nepers: "Loss (1/km)" could as well mean decibels.
 _IN_DECIBELS = {name: unit for name, unit in PER_KM_LOSSES.items() if name.startswith("db")}
 _DISPERSIONS = _units("dispersion_ps_nm_km", {"ps/(nm km)": 1, "ps/(km nm)": 1, "s/m²": 1e6, "s/m/m": 1e6})
 _GAMMAS = {"1/(W km)": 1, "1/(km W)": 1, "rad/(W km)": 1, "1/(W m)": 1e3, "1/(m W)": 1e3}
 
 QUANTITIES = (
-    Quantity("length_km", f"{_OF_SPAN}(?:length|len|l|lange|laenge|longueur|longitud|lunghezza)", _LENGTHS),
+    Quantity("length_km", f"{_OF_SPAN}(?:lengthl?|len|l|lange|laenge|longueur|longitud|lunghezza)", _LENGTHS),
     Quantity("length_km", f"{_OF_SPAN}(?:distance|dist)", _LENGTHS, rank=1),
     Quantity("length_km", f"{_OF_SPAN}(?=k)", _LENGTHS, rank=1),
     Quantity(
@@ -102,7 +103,7 @@ QUANTITIES = (
     ),
     _in_db("total_loss_db", f"total{_OF_SPAN}{_LOSS}|{_OF_SPAN}{_LOSS}total"),
     Quantity("loss", f"{_OF_SPAN}alpha", PER_KM_LOSSES | {"db": TOTAL_LOSS}),
-    Quantity("loss", f"{_OF_SPAN}{_LOSS}", _IN_DECIBELS | {"km": PER_KM_LOSSES["dbkm"], "db": TOTAL_LOSS}),
+    Quantity("loss", f"{_OF_SPAN}{_LOSS}(?:alpha)?", _IN_DECIBELS | {"db": TOTAL_LOSS}),
     Quantity(
         "dispersion_ps_nm_km",
         f"{_OF_SPAN}(?:(?:chromatic)?(?:dispersion|disp)d?|cd|d)",
@@ -159,7 +160,7 @@ def heading_of(header: str) -> Heading | None:
 
 @lru_cache(maxsize=1024)
 def _heading_of(header: str) -> Heading | None:
-    whole = squeezed(_INPUT_JOINT.sub(r"\1in", header))
+    whole = squeezed(_LOSS_PER_KM.sub(r"\1 dB/km", _INPUT_JOINT.sub(r"\1in", header)))
     if found := _matched(whole) or _matched(_TELLING_UNITS.get(whole, "?") + whole):
         return found
     if not (parts := _NAME_AND_BRACKET.fullmatch(header)):

@@ -58,8 +58,8 @@ def _why_no_span(row: Row, header: Row, columns: Mapping[str, Column]) -> str | 
     # No total says how it is amplified, so an exported span that is named "Total" reads back.
     if "amplification" in columns and not is_blank(row[columns["amplification"].index]):
         return None
-    label = next((cell for cell in row.cells if not is_blank(cell) and not is_number(cell)), "")
-    return "a summary, not a span" if _SUMMARY.fullmatch(str(label)[:60]) else None
+    label = next((cell for cell in row.cells if isinstance(cell, str) and cell[:1].isalpha()), "")
+    return "a summary, not a span" if _SUMMARY.fullmatch(label[:60]) else None
 
 
 def _is_footnote(row: Row, columns: Mapping[str, Column]) -> bool:

@@ -1,0 +1,243 @@
+"""GNPy's example files are read from its installed package."""
+
+import json
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
+from pathlib import Path
+
+import pytest
+
+from nlin_core import compute
+from nlin_core.files.gnpy_files import EndpointsError
+from nlin_core.files.importer import detect_kind, import_file, list_endpoints
+from nlin_core.link.edit import edited
+from nlin_core.link.schema import channel_plan, span_chain
+from tests.files.samples import imported, refusal_of
+
+gnpy = pytest.importorskip("gnpy")
+DATA = Path(gnpy.__path__[0]) / "example-data"
+
+
+def shipped(stem):
+    return f"{stem}.json", (DATA / f"{stem}.json").read_bytes()
+
+
+def equipment_with(section, **changes):
+    document = json.loads(shipped("eqpt_config")[1])
+    document[section][0] |= changes
+    return [("mine.json", json.dumps(document).encode())]
+
+
+def fibre(uid, length=80, **params):
+    params = {
+        "length": length,
+        "length_units": "km",
+        "loss_coef": 0.2,
+        "con_in": 0.5,
+        "con_out": 0.25,
+        **params,
+    }
+    return {"uid": uid, "type": "Fiber", "type_variety": "SSMF", "params": params}
+
+
+def amplifier(uid, **operational):
+    return {"uid": uid, "type": "Edfa", "type_variety": "std_medium_gain", "operational": operational}
+
+
+def line(*elements, also=(), links=()):
+    chain = [{"uid": "A", "type": "Transceiver"}, *elements, {"uid": "B", "type": "Transceiver"}]
+    pairs = [*pairwise(element["uid"] for element in chain), *links]
+    connections = [{"from_node": start, "to_node": end} for start, end in pairs]
+    return json.dumps({"elements": [*chain, *also], "connections": connections})
+
+
+def our_figures(link):
+    """Amplifier noise does not depend on the other channels, and one channel is quick to compute."""
+    plan = channel_plan(link)
+    tested = {
+        key: getattr(plan, key)[plan.under_test] for key in ("offset_ghz", "symbol_rate_gbd", "power_dbm")
+    }
+    alone = link.replace(channels=[tested | {"modulation": "gaussian"}], channel_under_test=None)
+    return compute(alone, tolerance_db=3).to_dict()
+
+
+@pytest.mark.parametrize(
+    ("network", "companions", "source", "destination"),
+    [
+        ("edfa_example_network", ["eqpt_config"], None, None),
+        ("fused_roadm_example_network", ["eqpt_config"], None, None),
+        ("meshTopologyExampleV2", ["eqpt_config"], "Brest", "Vannes"),
+        ("meshTopologyExampleV2", ["eqpt_config", "initial_spectrum2"], "Lannion", "Rennes"),
+        ("Sweden_OpenROADMv4_example_network", ["eqpt_config_openroadm_ver4"], "Malmö", "Umeå"),
+        ("Sweden_OpenROADMv5_example_network", ["eqpt_config_openroadm_ver5"], "Stockholm", "Malmö"),
+        ("multiband_example_network", ["eqpt_config_multiband", "multiband_spectrum"], "Site_A", "Site_D"),
+        ("CORONET_CONUS_Topology", ["eqpt_config"], "Seattle", "Miami"),
+        pytest.param(
+            "CORONET_Global_Topology", ["eqpt_config"], "Abilene", "Istanbul", marks=pytest.mark.slow
+        ),
+    ],
+)
+def test_amplifier_noise_agrees_on_the_shipped_examples(network, companions, source, destination):
+    files = [shipped(stem) for stem in companions]
+    result = import_file(*shipped(network), companions=files, source=source, destination=destination)
+    assert our_figures(result.link)["snr_ase_db"] == pytest.approx(result.gnpy.snr_ase_db, abs=0.1)
+
+
+def test_the_figures_beside_the_link_are_those_of_gnpy_s_own_run():
+    from gnpy.tools.json_io import load_equipment, load_network
+    from gnpy.tools.worker_utils import designed_network, transmission_simulation
+
+    ends = {"source": "trx Brest_KLA", "destination": "trx Vannes_KBE"}
+    equipment = load_equipment(DATA / "eqpt_config.json")
+    network = load_network(DATA / "meshTopologyExampleV2.json", equipment)
+    receiver = transmission_simulation(equipment, *designed_network(equipment, network, **ends))[0][-1]
+    result = import_file(*shipped("meshTopologyExampleV2"), channel=3, **ends)
+    assert result.link.channel_under_test == 3
+    assert result.gnpy.gsnr_db == pytest.approx(receiver.snr[2])
+    assert result.gnpy.snr_ase_with_transmitter_db == pytest.approx(receiver.osnr_ase[2])
+    ratios = [
+        10 ** (-db / 10) for db in (our_figures(result.link)["snr_ase_db"], result.link.transceiver_snr_db)
+    ]
+    assert sum(ratios) == pytest.approx(10 ** (-receiver.osnr_ase[2] / 10), rel=0.01)
+
+
+def test_a_line_keeps_its_fibre_connectors_and_spectrum():
+    result = imported(line(fibre("east", att_in=1), amplifier("amp", in_voa=2)), base=None)
+    (span,), channels = result.link.spans, result.link.channels
+    assert (span.name, span.length_km, span.loss_db_km) == ("east", 80, 0.2)
+    assert (span.input_loss_db, span.output_loss_db) == (1.5, 2.25)
+    assert (span.dispersion_ps_nm_km, span.gamma_per_w_km) == pytest.approx((16.7, 1.27), rel=0.01)
+    assert (channels.count, channels.spacing_ghz, channels.symbol_rate_gbd) == (76, 50, 32)
+    assert (channels.power_dbm, channels.roll_off, channels.modulation) == (0, 0.15, "gaussian")
+    assert 299_792.458 / result.link.wavelength_nm == pytest.approx((191.35 + 195.1) / 2)
+    assert "GNPy's example library" in result.report.warnings[0]
+
+
+def test_splices_and_lumped_losses_become_spliced_spans():
+    joint = {"uid": "joint", "type": "Fused", "params": {"loss": 1}}
+    first = fibre("first", 50, lumped_losses=[{"position": 20, "loss": 1.5}])
+    result = imported(line(first, joint, fibre("second", 30), amplifier("amp"), fibre("tail", 60)))
+    spans = result.link.spans
+    assert [span.length_km for span in spans] == [20, 30, 30, 60]
+    assert [span.amplification for span in spans] == ["none", "none", "lumped", "none"]
+    assert span_chain(result.link).arrival_db[2] == pytest.approx(-(16 + 1.5 + 1 + 2 * 0.75))
+    assert our_figures(result.link)["snr_ase_db"] == pytest.approx(result.gnpy.snr_ase_db, abs=0.05)
+    assert result.link.channels.modulation == "qpsk"
+
+
+def test_yang_files_give_the_same_link_as_legacy_ones():
+    from gnpy.tools.convert_legacy_yang import legacy_to_yang
+
+    files = [shipped(stem) for stem in ("meshTopologyExampleV2", "eqpt_config", "initial_spectrum2")]
+    yang = [(name, json.dumps(legacy_to_yang(json.loads(data))).encode("utf-16")) for name, data in files]
+    assert [detect_kind(*file) for file in yang] == ["GNPy network", "GNPy equipment", "GNPy spectrum"]
+    legacy_link, yang_link = (
+        import_file(*network, companions=rest, source="Brest", destination="Vannes").link
+        for network, *rest in (files, yang)
+    )
+    assert yang_link == legacy_link
+    assert set(channel_plan(yang_link).symbol_rate_gbd) == {32, 64}
+
+
+@pytest.mark.parametrize(
+    ("ends", "message"),
+    [
+        ({}, "choose a source and a destination"),
+        ({"source": "Brest"}, "choose a source and a destination"),
+        ({"source": "Paris", "destination": "Brest"}, "source: 'Paris' is none of"),
+        ({"source": "Brest", "destination": "nn"}, "destination: 'nn' could be any of"),
+        ({"source": "Brest", "destination": "brest"}, "are both 'trx Brest_KLA'"),
+    ],
+)
+def test_endpoints_are_never_guessed(ends, message):
+    with pytest.raises(EndpointsError, match=message) as caught:
+        import_file(*shipped("meshTopologyExampleV2"), **ends)
+    assert caught.value.endpoints == list_endpoints(*shipped("meshTopologyExampleV2"))
+    assert len(caught.value.endpoints) == 5
+
+
+RING = [{"uid": uid, "type": "Fused"} for uid in "xy"]
+
+
+@pytest.mark.parametrize(
+    ("data", "options", "message"),
+    [
+        (shipped("raman_edfa_example_network")[1], {}, "element 'Span1': a Raman-pumped fibre cannot"),
+        (shipped("eqpt_config")[1], {}, "give it with a GNPy network"),
+        (shipped("sim_params")[1], {}, "simulation parameters, which is not read"),
+        (line(fibre("f")), {"source": "B"}, "no path leads from 'B' to 'A'"),
+        (line(fibre("f"), amplifier("amp")), {"channel": 77}, "carries 76 channels"),
+        (line(), {}, "has no fibre"),
+        (line(fibre("f", colour="blue")), {}, "colour"),
+        (line(fibre("f") | {"type_variety": "Mystery"}), {}, "Mystery"),
+        (line(fibre("f", loss_coef=20)), {}, "element 'f'"),
+        (line(fibre("f"), also=RING, links=["xy", "yx"]), {}, "lead back to it"),
+        (line(fibre("f")), {"companions": [("t.csv", b"km\n80")]}, "t.csv: is not a GNPy equipment"),
+    ],
+    ids=lambda value: value[:20] if isinstance(value, str) else "",
+)
+def test_what_cannot_be_represented_is_refused(data, options, message):
+    assert message in refusal_of(data, **options)
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"baud_rate": 48e9}, "roll-off of 76 channels is cut"),
+        ({"f_max": 196.3e12}, "beyond the path's band"),
+    ],
+)
+def test_what_is_changed_to_fit_is_named(changes, message):
+    result = imported(line(fibre("f"), amplifier("amp")), companions=equipment_with("SI", **changes))
+    assert any(message in warning for warning in result.report.warnings)
+
+
+def test_extra_equipment_adds_to_the_library():
+    extra = {"Fiber": [{"type_variety": "Mine", "dispersion": 4e-6, "effective_area": 55e-12, "pmd_coef": 0}]}
+    companions = [("extra.json", json.dumps(extra).encode()), shipped("eqpt_config")]
+    result = imported(line(fibre("f") | {"type_variety": "Mine"}, amplifier("amp")), companions=companions)
+    (span,) = result.link.spans
+    assert (span.dispersion_ps_nm_km, span.gamma_per_w_km) == pytest.approx((4, 1.92), rel=0.01)
+    assert result.report.warnings == []
+
+
+def test_a_path_in_an_equipment_file_is_not_opened(tmp_path, monkeypatch):
+    _, configuration = shipped("std_medium_gain_advanced_config")
+    (tmp_path / "amp.json").write_bytes(configuration)
+    monkeypatch.chdir(tmp_path)
+    network = line(fibre("f"), amplifier("amp") | {"type_variety": "high_detail_model_example"})
+    for name in (str(tmp_path / "amp.json"), "amp.json"):
+        equipment = equipment_with("Edfa", advanced_config_from_json=name)
+        assert "is not among the files given" in refusal_of(network, companions=equipment)
+    given = imported(network, companions=[*equipment, ("amp.json", configuration)])
+    assert given.link == imported(network).link
+
+
+def test_threads_and_gnpy_s_global_settings_do_not_disturb_each_other():
+    from gnpy.core.parameters import SimParams
+
+    raman = json.loads(shipped("raman_edfa_example_network")[1])["elements"][1]
+    # Designing a Raman span, even off the path, switches GNPy's global settings back and forth.
+    branch = {"also": [raman, amplifier("far")], "links": [("B", "Span1"), ("Span1", "far"), ("far", "A")]}
+    networks = [line(fibre("f"), amplifier("amp"), **branch), line(fibre("f"), amplifier("amp"))] * 2
+    expected = imported(networks[1]).gnpy
+    SimParams.set_params({"raman_params": {"flag": True}})
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            assert [result.gnpy for result in pool.map(imported, networks)] == [expected] * 4
+        assert SimParams().raman_params.flag
+    finally:
+        SimParams.set_params({})
+
+
+def test_a_missing_extra_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "gnpy.tools.worker_utils", None)
+    assert "nlin-dashboard[gnpy]" in refusal_of(line(fibre("f")))
+
+
+def test_nonlinear_noise_is_near_gnpy_s_for_gaussian_symbols():
+    """GNPy's closed form is itself an approximation, so this only shows that γ, D and powers carry over."""
+    result = import_file(*shipped("edfa_example_network"))
+    ours = compute(edited(result.link, {"roll_off": 0}), tolerance_db=0.1).to_dict()
+    assert ours["snr_nli_db"] == pytest.approx(result.gnpy.snr_nli_db, abs=0.5)
