@@ -199,7 +199,13 @@ def test_extra_equipment_adds_to_the_library():
     result = imported(line(fibre("f") | {"type_variety": "Mine"}, amplifier("amp")), companions=companions)
     (span,) = result.link.spans
     assert (span.dispersion_ps_nm_km, span.gamma_per_w_km) == pytest.approx((4, 1.92), rel=0.01)
-    assert result.report.warnings == []
+    assert "equipment: extra.json, eqpt_config.json" in result.report.read
+
+
+def test_gnpy_s_warnings_about_the_path_are_passed_on():
+    result = imported(line(fibre("f", 40), amplifier("amp")), companions=[shipped("eqpt_config")])
+    (warning,) = result.report.warnings
+    assert warning.startswith("GNPy: effective gain in Node amp is below")
 
 
 def test_a_path_in_an_equipment_file_is_not_opened(tmp_path, monkeypatch):
