@@ -2,6 +2,7 @@
 
 from functools import cached_property
 
+from nlin_core.budget.across_channels import ChannelGsnr, gsnr_by_channel
 from nlin_core.budget.figures import Budget, budget_of, required_snr_db
 from nlin_core.budget.gsnr import NoiseRatios, noise_ratios, snr_db
 from nlin_core.budget.limits import model_warnings
@@ -12,7 +13,7 @@ from nlin_core.link.slips import unit_warnings
 from nlin_core.model.noise import Integrator, Noise, integrate_or_recall
 
 # At the best power GSNR moves by a third of an error in NLIN, so derived links need less accuracy.
-_DERIVED_TOLERANCE_FACTOR = 3
+_REACH_LOOSENESS, _CHANNEL_LOOSENESS = 3, 5
 
 
 class Assessment:
@@ -27,9 +28,9 @@ class Assessment:
         self._integrator = integrator
         self.noise = Noise(link, seed, tolerance_db, integrator)
 
-    def noise_of(self, derived: Link) -> Noise:
+    def noise_of(self, derived: Link, looseness: float = _REACH_LOOSENESS) -> Noise:
         """Of a link that stands beside this one: a longer one, or another channel."""
-        return Noise(derived, self.seed, _DERIVED_TOLERANCE_FACTOR * self.tolerance_db, self._integrator)
+        return Noise(derived, self.seed, looseness * self.tolerance_db, self._integrator)
 
     @property
     def tolerance_met(self) -> bool:
@@ -65,17 +66,22 @@ class Assessment:
         return self._reach(self.longer_link.gn_ratios)
 
     @cached_property
+    def by_channel(self) -> list[ChannelGsnr]:
+        return gsnr_by_channel(self.link, self.noise, lambda other: self.noise_of(other, _CHANNEL_LOOSENESS))
+
+    @cached_property
+    def link_warnings(self) -> list[str]:
+        """Of likely slips of unit, and of where the model is stretched."""
+        snr_nli_db = snr_db(self.noise.total.value / self.noise.power_w)
+        return unit_warnings(self.link) + model_warnings(self.link, snr_nli_db)
+
+    @property
     def warnings(self) -> tuple[str, ...]:
-        total = self.noise.total
-        warnings = unit_warnings(self.link) + model_warnings(
-            self.link, snr_db(total.value / self.noise.power_w)
+        cut_short = (
+            f"The limit on work was reached before the accuracy of {self.tolerance_db:g} dB: "
+            f"the standard error is {self.noise.total.stderr_db:.2g} dB."
         )
-        if not self.tolerance_met:
-            warnings.append(
-                f"The limit on work was reached before the accuracy of {self.tolerance_db:g} dB: "
-                f"the standard error is {total.stderr_db:.2g} dB."
-            )
-        return tuple(warnings)
+        return (*self.link_warnings, *([] if self.tolerance_met else [cut_short]))
 
     def _reach(self, ratios: NoiseRatios) -> Reach | None:
         needed_db = required_snr_db(self.link)

@@ -61,6 +61,14 @@ def ber_text(ber: float | None) -> str:
     return f"{mantissa}×{_power_of_ten(int(exponent))}"
 
 
+def change_text(now: float | None, before: float | None, unit: str, decimals: int = 2) -> str:
+    """
+    >>> change_text(1, 1.5, "dB"), change_text(None, 1, "dB")
+    ('Δ −0.50 dB', '')
+    """
+    return "" if now is None or before is None else f"Δ {fixed(now - before, decimals, unit, signed=True)}"
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 

@@ -1,11 +1,16 @@
 """Where the commands write: results to standard output, everything else to standard error."""
 
+import io
 import json
+import sys
 from collections.abc import Iterable
 from typing import Any
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeRemainingColumn
+from typer import Typer
+
+from nlin_core.errors import InputError, NlinError
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -22,9 +27,18 @@ def report_warnings(warnings: Iterable[str]) -> None:
         console(stderr=True).print(f"warning: {warning}", style="yellow")
 
 
-def report_error(error: Exception) -> None:
-    for line in str(error).splitlines():
-        console(stderr=True).print(f"error: {line}", style="red")
+def run_command(command: Typer, name: str | None = None) -> None:
+    """Bad input exits with 2, and any other failure that has a message with 1."""
+    for stream in (sys.stdout, sys.stderr):
+        # A pipe on Windows has a code page without χ.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    try:
+        command(prog_name=name)
+    except NlinError as error:
+        for line in str(error).splitlines():
+            console(stderr=True).print(f"error: {line}", style="red")
+        raise SystemExit(2 if isinstance(error, InputError) else 1) from None
 
 
 def progress_bar() -> Progress:

@@ -145,7 +145,7 @@ SYMBOL_RATE_GBD = Parameter(
 )  # fmt: skip
 POWER_DBM = Parameter(
     "power_dbm", "Launch power", "dBm", -60, 30, "Per channel, summed over its polarizations.",
-    slider=(-15, 10, 0.1),
+    slider=(-12, 8, 0.1),
 )  # fmt: skip
 ROLL_OFF = Parameter(
     "roll_off", "Roll-off", "", 0, 1, "Of the root-raised-cosine spectrum; 0 is square.",

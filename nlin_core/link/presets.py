@@ -66,3 +66,9 @@ PRESETS = {
         "Dense, low dispersion", [_spans("nzdsf", 80, 8, dispersion_ps_nm_km=2)], (21, 33, 32, -5, "qpsk")
     ),
 }
+
+
+def without_preset_name(link: Link) -> Link:
+    """A preset that has been changed is no longer what its name says."""
+    misnamed = any(link.name == preset.name and link != preset for preset in PRESETS.values())
+    return link.replace(name="") if misnamed else link

@@ -67,6 +67,12 @@ class Span(Record):
             return self.beta2_ps2_km
         return beta2_from_dispersion(self.dispersion_ps_nm_km or 0.0, wavelength_nm)
 
+    def dispersion_at(self, wavelength_nm: float) -> float:
+        """D in ps/(nm km), however the dispersion was given."""
+        if self.dispersion_ps_nm_km is not None:
+            return self.dispersion_ps_nm_km
+        return self.beta2_at(wavelength_nm) / beta2_from_dispersion(1, wavelength_nm)
+
 
 ALTERNATIVE_SPAN_KEYS = (("loss_db_km", "total_loss_db"), ("dispersion_ps_nm_km", "beta2_ps2_km"))
 

@@ -47,9 +47,9 @@ class Noise:
     """The NLIN on a link's channel under test, in watts at its nominal launch power."""
 
     def __init__(self, link: Link, seed: int, tolerance_db: float, integrator: Integrator) -> None:
-        self._geometry = geometry_of(link)
-        self._integrals = integrator(self._geometry, seed, tolerance_db)
-        self._columns = columns_for(self._geometry.spectrum)
+        self.geometry = geometry_of(link)
+        self._integrals = integrator(self.geometry, seed, tolerance_db)
+        self._columns = columns_for(self.geometry.spectrum)
         self._dual = link.polarization == "dual"
         self._gamma_squared = common_gamma_per_w_km(link) ** 2
         plan = channel_plan(link)
@@ -77,12 +77,12 @@ class Noise:
     @cached_property
     def chi(self) -> list[Estimate]:
         """χ1 and χ2, in 1/W²."""
-        return self._estimates([self._gamma_squared * chi for chi in chi_weights(self._geometry.spectrum)])
+        return self._estimates([self._gamma_squared * chi for chi in chi_weights(self.geometry.spectrum)])
 
     @cached_property
     def chi_ratio(self) -> Estimate | None:
         """χ2/χ1, whose errors partly cancel; None for a channel with no neighbours."""
-        parts = self._integrals.by_region(np.array(chi_weights(self._geometry.spectrum)), self._geometry)
+        parts = self._integrals.by_region(np.array(chi_weights(self.geometry.spectrum)), self.geometry)
         chi1, chi2 = parts.mean(axis=0).sum(axis=0)
         if not self.chi[0].value:
             return None
@@ -91,12 +91,12 @@ class Noise:
         return Estimate(ratio, standard_error(parts[:, :, 1] - ratio * parts[:, :, 0]) / chi1)
 
     def _weights(self, k4: Floats | float, k6: Floats | float) -> Floats:
-        return self._watts * noise_weights(self._geometry.spectrum, k4, k6, dual=self._dual)
+        return self._watts * noise_weights(self.geometry.spectrum, k4, k6, dual=self._dual)
 
     def _total(self, weights: Floats) -> Estimate:
-        return self._estimates([weights * self._columns.counted(self._geometry.counts_sci)])[0]
+        return self._estimates([weights * self._columns.counted(self.geometry.counts_sci)])[0]
 
     def _estimates(self, weights: list[Floats]) -> list[Estimate]:
-        values, stderrs = self._integrals.estimate(np.array(weights), self._geometry)
+        values, stderrs = self._integrals.estimate(np.array(weights), self.geometry)
         # Each of these is a variance; sampling can take one that all but vanishes below zero.
         return [Estimate(*pair) for pair in zip(np.maximum(values, 0), stderrs, strict=True)]

@@ -7,12 +7,24 @@ from numpy.typing import NDArray
 
 from nlin_core.units import Floats
 
-REPLICATES = 16
-DIMENSIONS = 9
-MOST_POINTS = 2**22
+# Joe and Kuo's polynomials and initial direction numbers; the first row gives van der Corput's sequence.
+# They are SciPy's too, but importing scipy.stats takes as long as a hundred integrations.
+_JOE_KUO = (
+    (0, (1,)),
+    (3, (1,)),
+    (7, (1, 3)),
+    (11, (1, 3, 1)),
+    (13, (1, 1, 1)),
+    (19, (1, 1, 3, 3)),
+    (25, (1, 3, 5, 13)),
+    (37, (1, 1, 5, 5, 17)),
+    (41, (1, 1, 5, 5, 5)),
+)
+_BITS, _INDEX_BITS, _BLOCK_BITS = 30, 22, 12
 
-_BITS = 30
-_BLOCK = 2**12
+REPLICATES = 16
+DIMENSIONS = len(_JOE_KUO)
+MOST_POINTS = 2**_INDEX_BITS
 
 
 class Points:
@@ -28,7 +40,7 @@ class Points:
     def take(self, dimensions: int, start: int, stop: int) -> Floats:
         """Points `start` to `stop` of each replicate, as [dimension, replicate and then point], in (0, 1)."""
         first_block, block_starts = _sobol_digits()
-        block, within = np.divmod(np.arange(start // self._parts, stop // self._parts), _BLOCK)
+        block, within = np.divmod(np.arange(start // self._parts, stop // self._parts), 2**_BLOCK_BITS)
         digits = first_block[:dimensions, within] ^ block_starts[:dimensions, block]
         points = (digits[:, None] ^ self._shifts[:dimensions]).reshape(dimensions, -1) + 0.5
         points *= 2.0**-_BITS
@@ -38,16 +50,22 @@ class Points:
 @cache
 def _sobol_digits() -> tuple[NDArray[np.int32], NDArray[np.int32]]:
     """The first block and the first point of every block: the sequence is linear, so these give the rest."""
-    from scipy.stats.qmc import Sobol
+    directions = np.array([_direction_numbers(*row) for row in _JOE_KUO], np.int32)
 
-    engine = Sobol(DIMENSIONS, scramble=False, bits=_BITS)
-    first_block = engine.random(_BLOCK)
-    block_starts = np.zeros((1, DIMENSIONS), np.int32)
-    while engine.num_generated < MOST_POINTS:
-        position = engine.num_generated
-        start = (engine.random(1) * 2**_BITS).astype(np.int32)
-        block_starts = np.concatenate([block_starts, block_starts ^ start])
-        if 2 * position == MOST_POINTS:
-            break
-        engine.fast_forward(position - 1)
-    return np.ascontiguousarray((first_block * 2**_BITS).astype(np.int32).T), block_starts.T
+    def spanned_by(columns: NDArray[np.int32]) -> NDArray[np.int32]:
+        points = np.zeros((DIMENSIONS, 1), np.int32)
+        for column in columns.T:
+            points = np.hstack([points, points ^ column[:, None]])
+        return points
+
+    return spanned_by(directions[:, :_BLOCK_BITS]), spanned_by(directions[:, _BLOCK_BITS:])
+
+
+def _direction_numbers(polynomial: int, initial: tuple[int, ...]) -> list[int]:
+    numbers, degree = list(initial), len(initial)
+    while len(numbers) < _INDEX_BITS:
+        following = numbers[-degree]
+        for lag in range(1, degree + 1):
+            following ^= (polynomial >> (degree - lag) & 1) * numbers[-lag] << lag
+        numbers.append(following)
+    return [number << (_BITS - 1 - place) for place, number in enumerate(numbers)]

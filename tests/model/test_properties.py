@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy.stats.qmc import Sobol
 
 from nlin_core import InputError, compute
 from nlin_core.assessment import Assessment
@@ -150,9 +151,10 @@ def test_bad_arguments_are_named(arguments, field):
         compute(paper_link(), **arguments)
 
 
-def test_points_beyond_the_first_block_continue_the_sobol_net():
-    for values in Points(seed=0, stream=0).take(9, 2**14, 2**15).reshape(-1, 2**14)[::REPLICATES]:
-        assert np.array_equal(np.sort((values * 2**14).astype(int)), np.arange(2**14))
+def test_the_points_are_scipys_sobol_points_shifted():
+    digits = (Points(seed=0, stream=0).take(9, 0, 2**14)[:, : 2**14] * 2**30).astype(int).T
+    expected = (Sobol(9, scramble=False, bits=30).random_base2(14) * 2**30).astype(int)
+    assert set(map(tuple, digits ^ digits[0])) == set(map(tuple, expected))
 
 
 ALPHA_PER_KM = 0.02 * math.log(10)

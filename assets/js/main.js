@@ -1,0 +1,120 @@
+// Navigation, buttons, and what Dash's callbacks call.
+
+import * as controls from "./controls.js";
+import { all, having, setProps, toast } from "./dom.js";
+import * as files from "./files.js";
+import { forgetPlots } from "./plots.js";
+import { explain } from "./server.js";
+import { act, addressFor, enter, forgetEntries, readAddress, refresh, session, settled } from "./session.js";
+import { turnPage } from "./tables.js";
+import { toggleTheme, watchTheme } from "./theme.js";
+import { showFailure, showReply, showRoutes } from "./view.js";
+
+export const changed = controls.changed;
+
+// Any other button's action is the server's to carry out.
+const BUTTONS = {
+  theme: toggleTheme,
+  download: files.download,
+  "save-plot": files.savePlot,
+  "copy-url": files.copyUrl,
+  "copy-python": files.copyPython,
+  "choose-files": files.chooseFiles,
+  "import-pasted": files.importPasted,
+  "import-path": files.importPath,
+  "close-report": files.closeReport,
+  "turn-page": turnPage,
+  discard() {
+    dropEntries();
+    refresh();
+  },
+  "remove-row"(row) {
+    for (const key of [...session.entries.keys()]) if (key.startsWith(`${row}.`)) session.entries.delete(key);
+    act("remove-row", row);
+  },
+};
+
+let visit = 0;
+let renderedPath = null;
+
+export function started() {
+  Object.assign(session, { onReply: showReply, onFailure: showFailure });
+  controls.watchControls();
+  files.watchDrops();
+  watchTheme();
+  window.addEventListener("popstate", openAddress);
+  document.addEventListener("click", clicked);
+  document.addEventListener("change", selected);
+  document.addEventListener("input", ({ target }) => target.matches("input[data-cell]") && controls.typeInto(target, target.dataset.cell));
+  document.addEventListener("keydown", (event) => event.key === "Escape" && closeMenus());
+  openAddress();
+}
+
+export function rendered(page) {
+  if (Number(page.visit) !== visit) return;
+  if (!having("visit", page.visit)) return void setTimeout(rendered, 5, page);
+  document.title = page.title;
+  controls.startFrom(page.shown);
+  showRoutes();
+  session.path = page.live ? page.path : null;
+  refresh(true);
+}
+
+function openAddress() {
+  readAddress();
+  controls.releaseFields();
+  files.closeReport();
+  const path = location.pathname.replace(/(.)\/$/, "$1");
+  if (path === renderedPath) return refresh();
+  renderedPath = path;
+  session.path = null;
+  forgetPlots();
+  document.getElementById("page").classList.remove("stale");
+  setProps("address", { data: { path, state: session.state, visit: ++visit } });
+}
+
+async function navigate(path) {
+  await settled();
+  if (session.entries.size) return toast("A value on this page is not valid yet. Correct it, or undo the change.");
+  history.pushState(null, "", addressFor(path));
+  window.scrollTo(0, 0);
+  openAddress();
+}
+
+function dropEntries() {
+  controls.releaseFields();
+  forgetEntries();
+}
+
+function closeMenus(except) {
+  for (const menu of all(".menu[open]")) {
+    if (menu === except) continue;
+    if (menu.contains(document.activeElement)) menu.querySelector("summary").focus();
+    menu.open = false;
+  }
+}
+
+async function clicked(event) {
+  const { target } = event;
+  closeMenus(target.closest("summary")?.parentElement);
+  const route = target.closest("a[data-route]");
+  if (route && !(event.ctrlKey || event.metaKey || event.shiftKey)) {
+    event.preventDefault();
+    return navigate(route.dataset.route);
+  }
+  const { action, argument } = target.closest("[data-action]")?.dataset ?? {};
+  try {
+    if (action) await (BUTTONS[action] ?? act.bind(null, action))(argument);
+  } catch (error) {
+    toast(explain(error));
+  }
+}
+
+function selected({ target }) {
+  const key = target.dataset.select ?? (target.tagName === "SELECT" && target.dataset.cell);
+  if (key === "preset") {
+    dropEntries();
+    files.closeReport();
+    act("preset", target.value);
+  } else if (key) enter(key, target.value);
+}

@@ -1,0 +1,1 @@
+"""What happens: controls to a Link, the cache, jobs and downloads. Internal."""

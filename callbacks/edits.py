@@ -1,0 +1,118 @@
+"""What the user entered, read into values and applied to a link, with each error laid at its field."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from callbacks.readings import link_readings
+from layouts.controls import CONTROLS, Control
+from layouts.tables import COLUMNS
+from nlin_core.budget.figures import modulation_under_test
+from nlin_core.errors import InputError, LinkError, NlinError, Problem, shortened
+from nlin_core.link.edit import edited
+from nlin_core.link.fibres import FIBRE_TYPES
+from nlin_core.link.formats import FORMAT_LABELS, named_format
+from nlin_core.link.modulation import Shaping
+from nlin_core.link.schema import Link
+from nlin_core.link.typed import parse_number
+
+Entry = str | float | bool
+
+# The first of two formats with one kurtosis wins: QPSK, not 8-PSK.
+_FORMAT_AT_KURTOSIS = {named_format(name).k4: name for name in reversed(FORMAT_LABELS)}
+# The controls behind a link's key, where the names differ.
+_CONTROLS_OF_KEY = {
+    "count": ("span_count", "channel_count"),
+    "spans": ("span_count",),
+    "shaped": ("entropy_bits",),
+}
+
+
+class FieldErrors(NlinError):
+    """Messages by the key of the control or table cell that they belong to, and the same in full."""
+
+    def __init__(self, at_field: Mapping[str, str], summary: str) -> None:
+        super().__init__(summary)
+        self.at_field = dict(at_field)
+
+
+def read_entries(entries: Mapping[str, Entry], controls: Mapping[str, Control]) -> dict[str, Any]:
+    """The browser's limits are only a courtesy: every value is checked here."""
+    values, errors, lines = {}, {}, []
+    for key, entry in entries.items():
+        control = controls.get(key) or _cell_control(key)
+        try:
+            values[key] = _read(control, entry)
+        except InputError as error:
+            errors[key] = str(error)
+            lines.append(f"{control.label}: {error}")
+    if errors:
+        raise FieldErrors(errors, "; ".join(lines))
+    return values
+
+
+def link_with(link: Link, values: Mapping[str, Any]) -> Link:
+    readings = link_readings(link) if values else {}
+    if locked := [key for key in values if key in readings and readings[key].locked]:
+        reason = "would overwrite what the table says for each row"
+        raise FieldErrors(dict.fromkeys(locked, reason), f"{CONTROLS[locked[0]].label} {reason}")
+    changes: dict[str, Any] = {}
+    for key, value in values.items():
+        changes |= _changes(key, value, changes.get("modulation", modulation_under_test(link)))
+    try:
+        return edited(link, changes) if changes else link
+    except LinkError as error:
+        at_field = dict(_blame(problem, list(values)) for problem in error.problems)
+        raise FieldErrors(at_field, "; ".join(map(str, error.problems[:3]))) from None
+
+
+def _cell_control(key: str) -> Control:
+    table, row, name = [*key.split(".", 2), "", ""][:3]
+    for column in COLUMNS.get(table, ()):
+        if column.key == name and row.isascii() and row.isdecimal() and len(row) < 6:
+            label = f"{table[:-1].capitalize()} {row}, {column.label}"
+            if column.parameter:
+                return Control(key, "number", label, "", column.parameter, optional=True)
+            return Control(key, "select", label, "", options=column.options)
+    raise FieldErrors({}, f"There is no setting {shortened(key)}")
+
+
+def _read(control: Control, entry: Entry) -> Any:
+    if control.parameter:
+        if isinstance(entry, str):
+            if control.optional and not entry.strip():
+                return None
+            entry = parse_number(entry, max(control.parameter.maximum, -control.parameter.minimum))
+        return control.parameter.check(entry)
+    if control.kind == "switch":
+        if not isinstance(entry, bool):
+            raise InputError("must be on or off")
+    elif control.options and entry not in control.options:
+        raise InputError(f"{shortened(entry)} is not one of {', '.join(control.options)}")
+    return entry
+
+
+def _changes(key: str, value: Any, modulation: Any) -> dict[str, Any]:
+    """The link's keys for one control's value."""
+    match key:
+        case "polmux":
+            return {"polarization": "dual" if value else "single"}
+        case "fibre":
+            return dict(FIBRE_TYPES[value].span_keys)
+        case "format":
+            return {"modulation": value}
+        case "k4":
+            return {"modulation": _FORMAT_AT_KURTOSIS.get(round(value, 9), {"k4": value})}
+        case "entropy_bits":
+            name = modulation.shaped if isinstance(modulation, Shaping) else modulation
+            return {"modulation": name if value is None else {"shaped": name, "entropy_bits": value}}
+    return {key: value}
+
+
+def _blame(problem: Problem, edited_keys: list[str]) -> tuple[str, str]:
+    """The edited field that the problem names, or else the last one edited, with the other field named."""
+    cell = ".".join(str(step + 1) if isinstance(step, int) else step for step in problem.path)
+    name = str(problem.path[-1]) if problem.path else ""
+    for key in (cell, *_CONTROLS_OF_KEY.get(name, (name,))):
+        if key in edited_keys:
+            return key, problem.reason
+    return edited_keys[-1], str(problem)

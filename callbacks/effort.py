@@ -1,0 +1,49 @@
+"""How much one request may compute, and the cached computations themselves."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from callbacks.store import Store
+from nlin_core.assessment import Assessment
+from nlin_core.link.schema import Link
+from nlin_core.model.geometry import Geometry
+from nlin_core.model.integrate import Integrals, integrate
+
+_Value = TypeVar("_Value")
+
+SEED = 0
+
+# In nominal seconds, for the link itself. A derived link gets less, as its tolerance is looser.
+_WORK_LIMIT, _QUICK_WORK_LIMIT = 1.5, 0.02
+_QUICK_LOOSENESS = 5
+
+
+class Effort:
+    """A `quick` request takes the accurate value if it is cached, and otherwise settles for a rough one."""
+
+    def __init__(self, store: Store, tolerance_db: float, *, quick: bool) -> None:
+        self._store, self._quick = store, quick
+        self.tolerance_db = tolerance_db
+        self.was_rough = False
+
+    def assess(self, link: Link) -> Assessment:
+        return Assessment(link, SEED, self.tolerance_db, self._integrals)
+
+    def cached(self, key: str, compute: Callable[[bool], _Value]) -> _Value:
+        """`compute` is told whether it may be rough."""
+        if not self._quick:
+            return self._store.get_or_compute(key, lambda: compute(False))
+        if (accurate := self._store.get(key)) is not None:
+            return accurate
+        self.was_rough = True
+        return self._store.get_or_compute(f"{key}:rough", lambda: compute(True))
+
+    def _integrals(self, geometry: Geometry, seed: int, tolerance_db: float) -> Integrals:
+        share = self.tolerance_db / tolerance_db
+
+        def compute(rough: bool) -> Integrals:
+            if rough:
+                return integrate(geometry, seed, _QUICK_LOOSENESS * tolerance_db, share * _QUICK_WORK_LIMIT)
+            return integrate(geometry, seed, tolerance_db, share * _WORK_LIMIT)
+
+        return self.cached(f"integrals:{geometry.key}:{seed}:{tolerance_db.hex()}:{share:.3f}", compute)

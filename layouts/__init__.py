@@ -1,0 +1,1 @@
+"""What is shown: pages, controls, and figures as pure functions of results. Internal."""
