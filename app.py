@@ -1,50 +1,15 @@
 """The dashboard. `python app.py` serves it, and `app:server` is its WSGI application."""
 
-import mimetypes
+from functools import cache
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
-import dash
 import typer
-from flask import Flask
 
-from callbacks.pages import register_callbacks
-from callbacks.routes import MAX_REQUEST_BYTES, routes
-from callbacks.serving import serve
-from callbacks.store import Store
-from layouts.shell import TITLE, shell
-from nlin_core.cli.console import run_command
+if TYPE_CHECKING:
+    from flask import Flask
 
-__all__ = ["main", "server"]
-
-
-def _build() -> Flask:
-    # Mantine 3 draws nothing under Dash's default, React 18.
-    dash._dash_renderer._set_react_version("19.2.4")
-    # Some Windows registries call .js plain text, and browsers then refuse it as a module.
-    mimetypes.add_type("text/javascript", ".js")
-    flask = Flask(__name__, static_folder=None)
-    flask.config["MAX_CONTENT_LENGTH"] = MAX_REQUEST_BYTES
-    flask.config.from_prefixed_env("NLIN")
-    flask.json.sort_keys = False  # type: ignore[attr-defined]
-    flask.register_blueprint(routes(Store(flask)))
-    app = dash.Dash(
-        __name__,
-        server=flask,  # type: ignore[arg-type]
-        title=TITLE,
-        update_title="",
-        assets_folder=str(Path(__file__).parent / "assets"),
-        assets_path_ignore=["js"],
-        suppress_callback_exceptions=True,
-        enable_mcp=False,
-    )
-    app.index_string = app.index_string.replace("<html>", '<html lang="en">')
-    app.layout = shell()
-    register_callbacks(app)
-    return flask
-
-
-server = _build()
+    server: Flask
 
 _command = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
@@ -56,11 +21,29 @@ def _serve(
     browser: Annotated[bool, typer.Option(help="Open the page in a browser.")] = True,
 ) -> None:
     """Serve the NLIN dashboard."""
-    serve(server, host, port, open_browser=browser)
+    from callbacks.serving import serve
+
+    serve(_built, host, port, open_browser=browser)
 
 
 def main() -> None:
+    from nlin_core.cli.console import run_command
+
     run_command(_command)
+
+
+@cache
+def _built() -> "Flask":
+    from callbacks.application import build_server
+
+    return build_server(Path(__file__).parent / "assets")
+
+
+def __getattr__(name: str) -> "Flask":
+    """`server` is built on first use: each simulation worker imports this file, and needs no Dash."""
+    if name == "server":
+        return _built()
+    raise AttributeError(name)
 
 
 if __name__ == "__main__":

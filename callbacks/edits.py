@@ -10,15 +10,13 @@ from nlin_core.budget.figures import modulation_under_test
 from nlin_core.errors import InputError, LinkError, NlinError, Problem, shortened
 from nlin_core.link.edit import edited
 from nlin_core.link.fibres import FIBRE_TYPES
-from nlin_core.link.formats import FORMAT_LABELS, named_format
+from nlin_core.link.formats import modulation_with_kurtosis
 from nlin_core.link.modulation import Shaping
 from nlin_core.link.schema import Link
 from nlin_core.link.typed import parse_number
 
 Entry = str | float | bool
 
-# The first of two formats with one kurtosis wins: QPSK, not 8-PSK.
-_FORMAT_AT_KURTOSIS = {named_format(name).k4: name for name in reversed(FORMAT_LABELS)}
 # The controls behind a link's key, where the names differ.
 _CONTROLS_OF_KEY = {
     "count": ("span_count", "channel_count"),
@@ -101,7 +99,7 @@ def _changes(key: str, value: Any, modulation: Any) -> dict[str, Any]:
         case "format":
             return {"modulation": value}
         case "k4":
-            return {"modulation": _FORMAT_AT_KURTOSIS.get(round(value, 9), {"k4": value})}
+            return {"modulation": modulation_with_kurtosis(value)}
         case "entropy_bits":
             name = modulation.shaped if isinstance(modulation, Shaping) else modulation
             return {"modulation": name if value is None else {"shaped": name, "entropy_bits": value}}

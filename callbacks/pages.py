@@ -5,12 +5,13 @@ from typing import Any
 from dash import Dash, Input, Output, html
 from dash.development.base_component import Component
 
+from callbacks.lesson_pages import LESSON_PAGES
 from callbacks.link_pages import LINK_PAGES
 from callbacks.protocol import Page, Request
 from layouts.shell import TITLE, not_found
 from layouts.widgets import data
 
-PAGES = LINK_PAGES
+PAGES = LINK_PAGES | LESSON_PAGES
 
 _NOT_FOUND = Page("No such page", not_found, {})
 

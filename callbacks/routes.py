@@ -10,6 +10,7 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 from callbacks.downloads import PlotData, link_download, plot_csv
 from callbacks.edits import FieldErrors
 from callbacks.effort import Effort
+from callbacks.jobs.studies import Studies, StudyRequest
 from callbacks.link_state import LinkState
 from callbacks.pages import PAGES
 from callbacks.protocol import Request, State
@@ -18,8 +19,6 @@ from callbacks.uploads import import_uploads
 from nlin_core.errors import InputError, NlinError
 from nlin_core.files.limits import MAX_FILE_BYTES
 
-# A network and its equipment, each at the limit, and the link that they change.
-MAX_REQUEST_BYTES = 2 * MAX_FILE_BYTES + 2_500_000
 _MAX_JSON_BYTES = 3_000_000
 
 _Failure = tuple[dict[str, Any], int]
@@ -30,7 +29,7 @@ class _Download(BaseModel):
     name: str
 
 
-def routes(store: Store) -> Blueprint:
+def routes(store: Store, studies: Studies) -> Blueprint:
     blueprint = Blueprint("nlin", __name__, url_prefix="/_nlin")
 
     @blueprint.get("/plotly.js")
@@ -44,6 +43,14 @@ def routes(store: Store) -> Blueprint:
         if page is None or page.respond is None:
             raise InputError("this page has nothing to compute")
         return page.respond(asked, store).to_dict()
+
+    @blueprint.post("/simulation")
+    def simulation() -> dict[str, Any]:
+        asked = StudyRequest.model_validate_json(_json_body())
+        page = PAGES.get(asked.path)
+        if page is None or page.study is None:
+            raise InputError("this page has nothing to simulate")
+        return studies.step(page.study(asked.state, store), asked)
 
     @blueprint.post("/download")
     def download() -> Response:

@@ -7,29 +7,24 @@ import signal
 import socket
 import threading
 import webbrowser
+from collections.abc import Callable
+from wsgiref.types import WSGIApplication
 
-from flask import Flask
 from waitress.server import create_server
 
-from callbacks.routes import MAX_REQUEST_BYTES
 from nlin_core.errors import InputError
 
 _THREADS = 8
+# A browser keeps up to six connections open.
+_CONNECTIONS = 500
+# Well above the app's own limit, whose refusal explains itself.
+_MOST_BODY_BYTES = 64_000_000
 _ANY_ADDRESS = ("0.0.0.0", "::")
 
 
-def serve(server: Flask, host: str, port: int, *, open_browser: bool) -> None:
-    """Until Ctrl-C or SIGTERM. Port 0 takes any free one."""
+def serve(build: Callable[[], WSGIApplication], host: str, port: int, *, open_browser: bool) -> None:
+    """Until Ctrl-C or SIGTERM. The port opens first, so the browser starts while the app is being built."""
     listener = _listen(host, port)
-    # A class makes a queue now and then, which is no news.
-    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
-    running = create_server(
-        server,
-        sockets=[listener],
-        threads=_THREADS,
-        connection_limit=500,
-        max_request_body_size=2 * MAX_REQUEST_BYTES,
-    )
     shown_host = "127.0.0.1" if host in _ANY_ADDRESS else f"[{host}]" if ":" in host else host
     url = f"http://{shown_host}:{listener.getsockname()[1]}/"
     print(f"The NLIN dashboard is at {url} (Ctrl-C stops it)", flush=True)
@@ -38,7 +33,14 @@ def serve(server: Flask, host: str, port: int, *, open_browser: bool) -> None:
     if open_browser:
         threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    running.run()
+    # A class makes a queue now and then, which is no news.
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    limits = {
+        "threads": _THREADS,
+        "connection_limit": _CONNECTIONS,
+        "max_request_body_size": _MOST_BODY_BYTES,
+    }
+    create_server(build(), sockets=[listener], **limits).run()  # type: ignore[arg-type]
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -4,9 +4,11 @@ from dash import html
 from dash.development.base_component import Component
 
 from layouts.controls import controls
+from layouts.lessons.index import lesson_links
 from layouts.plots.noise import accumulation, against_power
 from layouts.plots.ratio import RatioCurve, RatioViews, ratio_figure
 from layouts.shell import link_toolbar
+from layouts.simulation import results_panel, start_button, status_bar
 from layouts.view import View
 from layouts.widgets import button, data, fold, notices, part, plot, route_link, term, tile
 from nlin_core.assessment import Assessment
@@ -69,6 +71,7 @@ def layout() -> Component:
             ),
         ),
         fold("Receiver and accuracy", *controls("back_propagation", "manakov_factor", "tolerance_db")),
+        fold("Lessons", lesson_links()),
     ]
     plots = [
         plot(
@@ -88,16 +91,17 @@ def layout() -> Component:
         ),
     ]
     instrument = [
-        link_toolbar("NLIN explorer"),
+        link_toolbar("NLIN explorer", start_button("Verify by simulation")),
         html.Div([*(tile(key, *words) for key, words in _TILES.items())], className="tiles results"),
         _families(),
         notices(),
+        status_bar(),
         html.Div(plots, className="plots three results"),
     ]
     return html.Div(
         [
             html.Section(settings, className="sidebar", **data(aria_label="Settings")),
-            html.Div([html.Div(instrument, className="instrument")], className="content"),
+            html.Div([html.Div(instrument, className="instrument"), results_panel()], className="content"),
         ],
         className="workbench",
     )
@@ -105,7 +109,9 @@ def layout() -> Component:
 
 def view(assessment: Assessment, ratios: RatioViews | None, baseline: Assessment | None) -> View:
     noise, shares = assessment.noise, family_shares(assessment)
-    texts = _split_at_error(noise_figures(noise)) | {f"{name}-share": share_text(share) for name, share in shares.items()}
+    texts = _split_at_error(noise_figures(noise)) | {
+        f"{name}-share": share_text(share) for name, share in shares.items()
+    }
     changes = _changes(noise, baseline.noise) if baseline else {}
     texts |= {f"{key}-note": changes.get(key, "") for key in _TILES}
     texts["snr_nli-note"] = " · ".join(
@@ -128,7 +134,7 @@ def view(assessment: Assessment, ratios: RatioViews | None, baseline: Assessment
 
 def _split_at_error(figures: dict[str, str]) -> dict[str, str]:
     """A tile shows the value large, and its error and unit small."""
-    texts = {}
+    texts: dict[str, str] = {}
     for key, text in figures.items():
         value, sign, rest = text.partition(" ±")
         texts |= {key: value, f"{key}-unit": sign + rest}

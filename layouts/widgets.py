@@ -54,7 +54,7 @@ def menu(title: str, name: str, *items: Component) -> Component:
     return html.Details([summary, html.Div(items, className="menu-items")], className="menu")
 
 
-def plot(key: str, title: str, explanation: str) -> Component:
+def plot(key: str, title: str, explanation: str, *beneath: Component) -> Component:
     """A card for the figure with this key: title, downloads, legend and the plot itself."""
     saves = [button(kind.upper(), "save-plot", f"{key}.{kind}") for kind in ("csv", "svg", "png")]
     heading = html.H2(term(title, explanation, f"{key}-plot"))
@@ -63,6 +63,7 @@ def plot(key: str, title: str, explanation: str) -> Component:
             html.Div([heading, menu("Save", f"Save {title}", *saves)], className="card-head"),
             html.Div(className="legend", **data(legend=key)),
             html.Div(id=f"{key}-plot", className="plot", role="img", **data(plot=key, aria_label=title)),
+            *beneath,
         ],
         className="card plot-card",
     )

@@ -22,7 +22,7 @@ def fixed(value: float | None, decimals: int, unit: str = "", *, signed: bool = 
     return f"{digits.replace('-', '−').replace(',', chr(0x202F))} {unit}".rstrip()
 
 
-def decimals_for(stderr: float, most: int = 4) -> int:
+def decimals_for(stderr: float, most: int) -> int:
     """Down to the error's first digit; negative for tens and above."""
     return min(-math.floor(math.log10(stderr * 1.05)), most) if stderr > 0 else 2
 
@@ -38,7 +38,7 @@ def with_error(value: float | None, stderr: float, unit: str = "") -> str:
         exponent = math.floor(math.log10(abs(value)))
         scaled = with_error(value / 10.0**exponent, stderr / 10.0**exponent)
         return f"({scaled})×{_power_of_ten(exponent)} {unit}".rstrip()
-    decimals = decimals_for(stderr, most=4 if abs(value) >= 1 else 6)
+    decimals = decimals_for(stderr, most=2 if unit.startswith("dB") else 3 if 0.1 <= abs(value) < 1 else 6)
     # An error too small to show is shown as one in the last place, never as zero.
     shown_error = max(round(stderr, decimals), 10.0**-decimals) if stderr else 0
     return f"{fixed(round(value, decimals), max(decimals, 0))} ± {fixed(shown_error, max(decimals, 0), unit)}"

@@ -67,7 +67,7 @@ def gn_error_db(noise: Noise) -> float | None:
 
 def noise_figures(noise: Noise) -> dict[str, str]:
     total, (chi1, chi2), ratio = noise.total, noise.chi, noise.chi_ratio
-    decimals = max(decimals_for(total.stderr_db), 0)
+    decimals = max(decimals_for(total.stderr_db, most=2), 0)
     return {
         "nlin": power_with_error(total) if total.value else "none",
         "snr_nli": with_error(snr_db(total.value / noise.power_w), total.stderr_db, "dB"),
@@ -88,7 +88,9 @@ def family_shares(assessment: Assessment) -> dict[str, float | None]:
 
 
 def share_text(share: float | None) -> str:
-    return "removed" if share is None else fixed(100 * share, 1 if 0 < share < 0.095 else 0, "%")
+    if share is None:
+        return "removed"
+    return "<0.1 %" if 0 < share < 0.0005 else fixed(100 * share, 1 if 0 < share < 0.095 else 0, "%")
 
 
 def budget_rows(assessment: Assessment) -> list[BudgetRow]:

@@ -72,6 +72,11 @@ export function showProps(propsById) {
   }
 }
 
+export function moveSlider(key, value) {
+  shown[`${key}-slider`].value = value;
+  setProps(`${key}-slider`, { value });
+}
+
 export function showSelect(select, { value, disabled = false, other = "" }) {
   setText(select.querySelector('[value="other"]'), other);
   select.value = value;

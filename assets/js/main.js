@@ -1,11 +1,13 @@
 // Navigation, buttons, and what Dash's callbacks call.
 
+import { showPresenting, stopPlaying, togglePlaying, togglePresenting, watchLessonKeys } from "./classroom.js";
 import * as controls from "./controls.js";
 import { all, having, setProps, toast } from "./dom.js";
 import * as files from "./files.js";
 import { forgetPlots } from "./plots.js";
 import { explain } from "./server.js";
 import { act, addressFor, enter, forgetEntries, readAddress, refresh, session, settled } from "./session.js";
+import { cancelSimulation, forgetSimulation, startSimulation } from "./simulation.js";
 import { turnPage } from "./tables.js";
 import { toggleTheme, watchTheme } from "./theme.js";
 import { showFailure, showReply, showRoutes } from "./view.js";
@@ -15,6 +17,10 @@ export const changed = controls.changed;
 // Any other button's action is the server's to carry out.
 const BUTTONS = {
   theme: toggleTheme,
+  present: togglePresenting,
+  play: togglePlaying,
+  simulate: startSimulation,
+  "cancel-simulation": cancelSimulation,
   download: files.download,
   "save-plot": files.savePlot,
   "copy-url": files.copyUrl,
@@ -42,6 +48,7 @@ export function started() {
   controls.watchControls();
   files.watchDrops();
   watchTheme();
+  watchLessonKeys();
   window.addEventListener("popstate", openAddress);
   document.addEventListener("click", clicked);
   document.addEventListener("change", selected);
@@ -56,11 +63,13 @@ export function rendered(page) {
   document.title = page.title;
   controls.startFrom(page.shown);
   showRoutes();
+  showPresenting();
   session.path = page.live ? page.path : null;
   refresh(true);
 }
 
 function openAddress() {
+  stopPlaying();
   readAddress();
   controls.releaseFields();
   files.closeReport();
@@ -68,12 +77,14 @@ function openAddress() {
   if (path === renderedPath) return refresh();
   renderedPath = path;
   session.path = null;
+  forgetSimulation();
   forgetPlots();
   document.getElementById("page").classList.remove("stale");
   setProps("address", { data: { path, state: session.state, visit: ++visit } });
 }
 
 async function navigate(path) {
+  stopPlaying();
   await settled();
   if (session.entries.size) return toast("A value on this page is not valid yet. Correct it, or undo the change.");
   history.pushState(null, "", addressFor(path));

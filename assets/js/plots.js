@@ -10,14 +10,14 @@ const plotlyLoaded = new Promise((resolve, reject) => {
 });
 
 const figures = new Map();
-const overlays = new Map();
+let overlays = {};
 const resizes = new ResizeObserver((changes) => changes.forEach(({ target }) => target.isConnected && fit(target)));
 
 export function forgetPlots() {
   for (const plot of all(".js-plotly-plot")) Plotly.purge(plot);
   resizes.disconnect();
   figures.clear();
-  overlays.clear();
+  overlays = {};
 }
 
 /** While `moving`, the axes hold still as long as the current setting stays within them. */
@@ -28,25 +28,28 @@ export async function drawFigures(byKey, moving = false) {
 }
 
 /** Traces that lie on top of a figure, whatever it is redrawn to. Takes effect at the next drawing. */
-export const setOverlay = (key, traces) => overlays.set(key, traces);
+export const setOverlays = (tracesByKey) => (overlays = tracesByKey);
 
 export const redraw = (keys = [...figures.keys()]) => Promise.all(keys.map((key) => draw(key, false)));
 
 function draw(key, moving) {
   const plot = having("plot", key);
-  if (!plot || !figures.has(key) || !plot.offsetParent) return;
-  const traces = [...figures.get(key).data, ...(overlays.get(key) ?? [])];
+  if (!plot || !figures.has(key)) return;
+  resizes.observe(plot);
+  // A hidden plot is drawn when it gets its size back.
+  if (!plot.offsetParent) return void (plot.drawnSize = null);
+  const traces = [...figures.get(key).data, ...(overlays[key] ?? [])];
   fill(having("legend", key), traces.filter((trace) => trace.showlegend !== false).map(legendEntry), buildLegend);
   if (moving && moveCurves(plot, traces, figures.get(key).layout)) return;
   const { data, layout } = themed({ data: traces, layout: withStyle(figures.get(key).layout, plot) }, plot);
-  plot.drawnTraces = traces;
-  resizes.observe(plot);
+  Object.assign(plot, { drawnTraces: traces, drawnSize: sizeOf(plot) });
   return Plotly.react(plot, data, layout, CONFIG);
 }
 
+const sizeOf = (plot) => `${plot.clientWidth} ${plot.clientHeight}`;
+
 function fit(plot) {
-  const { width, height } = plot.layout ?? {};
-  if (width !== plot.clientWidth || height !== plot.clientHeight) draw(plot.dataset.plot, false);
+  if (plot.drawnSize !== sizeOf(plot)) draw(plot.dataset.plot, false);
 }
 
 function withStyle(layout, plot) {

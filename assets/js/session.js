@@ -88,7 +88,7 @@ async function send() {
   setBusy(true);
   const outcome = await post("view", request).then((response) => response.json()).catch((error) => error);
   inFlight = false;
-  const isCurrent = sentEra === era;
+  const isCurrent = sentEra === era && session.path === request.path;
   if (isCurrent && outcome instanceof Refusal) actions = [];
   else if (isCurrent && outcome instanceof Error) setTimeout(refresh, RETRY_MS);
   else if (isCurrent) {

@@ -2,18 +2,18 @@
 
 import { showErrors, showProps } from "./controls.js";
 import { all, element, fill, having, setText } from "./dom.js";
+import { showParts } from "./parts.js";
 import { drawFigures } from "./plots.js";
 import { Refusal } from "./server.js";
 import { addressFor, session } from "./session.js";
+import { settingsAreFor } from "./simulation.js";
 import { showCellErrors, showTables } from "./tables.js";
 
-export async function showReply({ props, view, problems }) {
+export async function showReply({ props, view, problems, study }) {
   showProps(props);
   showStale(null);
-  for (const [key, text] of Object.entries(view.texts)) setText(having("part", key), text);
-  for (const [key, attributes] of Object.entries(view.attributes)) {
-    for (const [name, value] of Object.entries(attributes)) having("part", key)?.setAttribute(name, value);
-  }
+  showParts(view);
+  settingsAreFor(study);
   // Nothing that moves the plots on the page may change under a drag.
   if (!session.dragging) {
     for (const [key, visible] of Object.entries(view.visible)) having("part", key)?.toggleAttribute("hidden", !visible);

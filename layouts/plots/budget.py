@@ -14,11 +14,17 @@ from nlin_core.units import Floats
 _AMPLIFIERS = "var(--amplifiers)"
 
 
-def gsnr_against_power(assessment: Assessment, baseline: Assessment | None = None) -> Figure:
+def gsnr_against_power(
+    assessment: Assessment,
+    baseline: Assessment | None = None,
+    *,
+    baseline_name: str = "Baseline",
+    span_dbm: tuple[float, float] | None = None,
+) -> Figure:
     link, budget, ratios = assessment.link, assessment.budget, assessment.ratios
     power_dbm, colour = launch_power_dbm(link), _colour(assessment)
     best_dbm = power_dbm if budget.optimum_power_dbm is None else np.clip(budget.optimum_power_dbm, -60, 30)
-    span_dbm = power_range_dbm(power_dbm, best_dbm - 3, best_dbm + 3)
+    span_dbm = span_dbm or power_range_dbm(power_dbm, best_dbm - 3, best_dbm + 3)
     powers = np.linspace(*span_dbm, 81)
     gain = 10 ** ((powers - power_dbm) / 10)
     gsnr_db = -plot.decibels(ratios.total_at(gain))
@@ -37,10 +43,10 @@ def gsnr_against_power(assessment: Assessment, baseline: Assessment | None = Non
     if baseline:
         pinned_gain = 10 ** ((powers - launch_power_dbm(baseline.link)) / 10)
         traces.insert(
-            0, plot.faint("Baseline", powers, -plot.decibels(baseline.ratios.total_at(pinned_gain)))
+            0, plot.faint(baseline_name, powers, -plot.decibels(baseline.ratios.total_at(pinned_gain)))
         )
     peak_db = _or_nan(budget.gsnr_db if budget.peak_gsnr_db is None else budget.peak_gsnr_db)
-    shown = [peak_db + 2, peak_db - 7, budget.gsnr_db, budget.required_snr_db]
+    shown = [peak_db + 1.5, max(peak_db - 7, gsnr_db.min()), budget.gsnr_db, budget.required_snr_db]
     return plot.figure(traces, plot.axis(POWER_TITLE, span_dbm), _gsnr_axis(assessment, shown))
 
 
@@ -137,9 +143,7 @@ def gsnr_across_channels(assessment: Assessment, baseline: Assessment | None = N
         f"Offset from {assessment.link.wavelength_nm:g} nm (GHz)",
         (offset_ghz[0] - margin_ghz, offset_ghz[-1] + margin_ghz),
     )
-    return plot.figure(
-        traces, x_axis, plot.axis("GSNR in symbol rate (dB)", plot.rounded_range(shown, 1))
-    )
+    return plot.figure(traces, x_axis, plot.axis("GSNR in symbol rate (dB)", plot.rounded_range(shown, 1)))
 
 
 def _colour(assessment: Assessment) -> str:
@@ -153,9 +157,7 @@ def _or_nan(figure: float | None) -> float:
 def _requirement(assessment: Assessment, span: tuple[float, float]) -> plot.Trace:
     needed_db = assessment.budget.required_snr_db
     heights = [_or_nan(needed_db)] * 2
-    return plot.line(
-        "Required", span, heights, "var(--bad)", width=1.5, showlegend=needed_db is not None
-    )
+    return plot.line("Required", span, heights, "var(--bad)", width=1.5, showlegend=needed_db is not None)
 
 
 def _gsnr_axis(assessment: Assessment, shown: list[float | None]) -> plot.Axis:

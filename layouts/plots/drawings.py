@@ -43,7 +43,12 @@ def spectrum(link: Link) -> Figure:
         labels = [plot.plain(names[channel]) or f"Channel {channel + 1}" for channel in channels]
         text = np.repeat(labels, x.shape[1]).tolist()
         outline = plot.line(name, x[channels], y[channels], colour, width=0, opacity=opacity, text=text)
-        return outline | {"fill": "toself", "hoveron": "points", "fillcolor": colour, "hovertemplate": "%{text}<extra></extra>"}
+        return outline | {
+            "fill": "toself",
+            "hoveron": "points",
+            "fillcolor": colour,
+            "hovertemplate": "%{text}<extra></extra>",
+        }
 
     by_label: dict[str, list[int]] = {}
     for channel in np.argsort(plan.offset_ghz).tolist():

@@ -17,6 +17,8 @@ from nlin_core.units import NEPER_PER_DB, Floats
 DISTANCE_TITLE = "Distance (km)"
 POWER_TITLE = "Launch power per channel (dBm)"
 
+_CURRENT = "Current: "
+
 
 @dataclass(frozen=True)
 class _Curve:
@@ -60,9 +62,13 @@ def power_range_dbm(*powers_dbm: float) -> tuple[float, float]:
 
 
 def against_power(
-    assessment: Assessment, baseline: Assessment | None = None, span_dbm: Sequence[float] | None = None
+    assessment: Assessment,
+    baseline: Assessment | None = None,
+    *,
+    span_dbm: Sequence[float] | None = None,
+    own_prefix: str = _CURRENT,
 ) -> Figure:
-    power_dbm, curves = launch_power_dbm(assessment.link), _curves(assessment)
+    power_dbm, curves = launch_power_dbm(assessment.link), _curves(assessment, own_prefix)
     span_dbm = span_dbm or power_range_dbm(power_dbm)
     powers = np.arange(span_dbm[0], span_dbm[1] + 0.25, 0.5)
 
@@ -84,8 +90,18 @@ def against_power(
     return plot.figure(traces, plot.axis(POWER_TITLE, span_dbm), y_axis, _why_empty(assessment))
 
 
-def accumulation(assessment: Assessment, baseline: Assessment | None = None) -> Figure:
-    distance_km, power_w, curves = assessment.noise.distance_km, assessment.noise.power_w, _curves(assessment)
+def accumulation(
+    assessment: Assessment,
+    baseline: Assessment | None = None,
+    *,
+    own_prefix: str = _CURRENT,
+    baseline_name: str = "Baseline",
+) -> Figure:
+    distance_km, power_w, curves = (
+        assessment.noise.distance_km,
+        assessment.noise.power_w,
+        _curves(assessment, own_prefix),
+    )
     heights = [plot.decibels(curve.noise.values / power_w) for curve in curves]
     errors = [stderrs_db(curve.noise) for curve in curves]
     traces = [
@@ -94,7 +110,7 @@ def accumulation(assessment: Assessment, baseline: Assessment | None = None) -> 
     extent_km, shown = distance_km[-1], np.ravel(heights)
     if baseline:
         pinned = plot.decibels(baseline.noise.total.values / baseline.noise.power_w)
-        traces.append(plot.faint("Baseline", baseline.noise.distance_km, pinned))
+        traces.append(plot.faint(baseline_name, baseline.noise.distance_km, pinned))
         extent_km, shown = max(extent_km, baseline.noise.distance_km[-1]), np.append(shown, pinned)
     traces += [curve.trace(distance_km, *line) for curve, *line in zip(curves, heights, errors, strict=True)]
     # One span makes no line, so each curve also ends in a dot.
@@ -117,7 +133,7 @@ def stderrs_db(noise: Estimate) -> Floats:
     return noise.stderrs / np.where(noise.values > 0, noise.values, np.nan) / NEPER_PER_DB
 
 
-def _curves(assessment: Assessment) -> list[_Curve]:
+def _curves(assessment: Assessment, own_prefix: str) -> list[_Curve]:
     """The GN model, QPSK, 16-QAM, and last the link's own format."""
     noise, own = assessment.noise, shared_format(assessment.link)
     references = [named_format("qpsk"), named_format("16qam")]
@@ -130,7 +146,10 @@ def _curves(assessment: Assessment) -> list[_Curve]:
             for known in references
         ),
         _Curve(
-            f"Current: {own.label if own else 'mixed formats'}", noise.total, plot.format_colour(own), width=3
+            f"{own_prefix}{own.label if own else 'mixed formats'}",
+            noise.total,
+            plot.format_colour(own),
+            width=3,
         ),
     ]
 

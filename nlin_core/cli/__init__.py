@@ -5,6 +5,7 @@ import typer
 from nlin_core.cli.compute import compute
 from nlin_core.cli.console import run_command
 from nlin_core.cli.convert import convert, endpoints, template
+from nlin_core.cli.figures import figures
 from nlin_core.cli.simulate import simulate
 from nlin_core.cli.sweep import sweep
 
@@ -19,6 +20,7 @@ def _nlin() -> None:
 app.command()(simulate)
 app.command()(compute)
 app.command()(sweep)
+app.command()(figures)
 app.command()(convert)
 app.command()(template)
 app.command()(endpoints)

@@ -102,6 +102,15 @@ def shaped_format(name: str, entropy_bits: float) -> Format:
     )
 
 
+def modulation_with_kurtosis(k4: float) -> str | dict[str, float]:
+    """The first named format that has exactly this kurtosis, or else free moments.
+
+    >>> modulation_with_kurtosis(1), modulation_with_kurtosis(1.5)
+    ('qpsk', {'k4': 1.5})
+    """
+    return next((name for name in FORMAT_LABELS if named_format(name).k4 == round(k4, 9)), {"k4": k4})
+
+
 def k6_from_k4(k4: float) -> float:
     """The sixth moment that goes with a kurtosis given alone.
 

@@ -1,0 +1,1 @@
+"""The lessons, one to a file. `index` lists them in order."""

@@ -1,0 +1,58 @@
+"""Figure 3: how the noise builds up, for four span lengths."""
+
+from layouts.controls import CONTROLS
+from layouts.lessons.comparisons import decibels, dots_along_the_link, gaps_db, printed_beside_ours
+from layouts.lessons.lesson import (
+    Answer,
+    Assess,
+    Experiment,
+    Lesson,
+    Settings,
+    bounded_slider,
+    case_select,
+    one_plot,
+)
+from layouts.plots.noise import accumulation
+from layouts.widgets import plot
+from nlin_core.link.formats import modulation_with_kurtosis
+from nlin_core.link.parameters import KURTOSIS
+from nlin_core.paper.links import CASES, FORMATS
+
+
+def _answer(settings: Settings, assess: Assess) -> Answer:
+    case = CASES[settings["case"]]
+    assessment = assess(case.link(modulation=modulation_with_kurtosis(settings["k4"])))
+    first_db, last_db = (gaps_db(assessment.noise, span)[0] for span in (0, -1))
+    return Answer(
+        link=assessment.link,
+        takeaway=(
+            f"For QPSK the GN model is {decibels(first_db)} too high after {case.span_km:g} km, "
+            f"and {decibels(last_db)} after 500 km."
+        ),
+        paragraphs=(
+            "The curves give the noise over the received power, after each span. All four links have the "
+            "same average power along the fibre, so they differ only in how evenly it is spread.",
+            "One span is like distributed gain: the formats lie far apart. Every amplifier then adds noise "
+            "that cares little for the format, so QPSK climbs fastest and the curves draw together. Long "
+            "spans do this soonest; with distributed gain the gap stays.",
+        ),
+        figures={"accumulation": accumulation(assessment, own_prefix="")},
+        table=printed_beside_ours(list(CASES), assess),
+    )
+
+
+LESSON = Lesson(
+    slug="accumulation",
+    question="How does the noise build up along the link?",
+    controls=(case_select(), bounded_slider(KURTOSIS, 1, 2.2, 0.01, marks=CONTROLS["k4"].marks)),
+    defaults={"case": "100", "k4": 1},
+    plots=lambda: one_plot(plot("accumulation", "NLIN along the link", "The paper's figure 3.")),
+    answer=_answer,
+    equation=r"\frac{\sigma^2}{P} = P^2 \left[ \chi_1(z) + (k_4 - 2)\,\chi_2(z) \right]",
+    symbols=("σ²", "P", "χ1", "χ2", "k4"),
+    to_try="Step through the four links. Then slide the kurtosis to 2, where the GN model is exact.",
+    experiment=Experiment(
+        lambda settings: [CASES[settings["case"]].link(modulation=name) for name in FORMATS],
+        dots_along_the_link,
+    ),
+)

@@ -1,0 +1,127 @@
+"""Why: two pulses walk through each other."""
+
+from functools import cache
+
+import numpy as np
+
+from layouts import widgets
+from layouts.controls import Control, slider
+from layouts.lessons.lesson import Answer, Assess, Lesson, Settings, one_plot
+from layouts.plots import base as plot
+from layouts.plots.noise import DISTANCE_TITLE
+from layouts.view import Figure
+from nlin_core.collision import Collision
+from nlin_core.display import fixed
+from nlin_core.link.parameters import Parameter
+from nlin_core.paper.links import CASES
+
+_LENGTH_KM, _SPACING_GHZ, _WINDOW_PS = 200, 200, 2000
+_PHASE, _ROUND = "var(--other-format)", "var(--lumped)"
+# The label, the paper's case, and where the pulses' centres pass.
+_MEETINGS = {
+    "distributed": ("Under distributed gain", "distributed", 100),
+    "span": ("Within a span", "100", 30),
+    "amplifier": ("At an amplifier", "100", 100),
+}
+_POSITION = Parameter(
+    "position_km", "Position", "km", 0, _LENGTH_KM, "How far the two pulses have travelled.",
+    slider=(0, _LENGTH_KM, 0.5),
+)  # fmt: skip
+_MEETING = Control(
+    "meeting",
+    "select",
+    "They meet",
+    "Where the centres of the two pulses pass each other.",
+    options={key: label for key, (label, *_) in _MEETINGS.items()},
+)
+
+
+@cache
+def _collision(meeting: str) -> Collision:
+    _, case, meeting_km = _MEETINGS[meeting]
+    link = CASES[case].link(_LENGTH_KM, channel_count=2, spacing_ghz=_SPACING_GHZ, roll_off=0.2, power_dbm=0)
+    return Collision(link, meeting_km)
+
+
+def _at_end(meeting: str) -> tuple[float, float]:
+    """The turn in mrad, and the share of the disturbance's energy that is round, in per cent."""
+    phase, spill = (float(part[-1]) for part in _collision(meeting).interaction_rad)
+    return 1e3 * phase, 100 * spill**2 / (phase**2 + spill**2)
+
+
+def _figure(collision: Collision, position_km: float) -> Figure:
+    shown = np.flatnonzero(np.abs(collision.time_ps) <= _WINDOW_PS)
+    own, other = collision.intensities(position_km)
+    distance_km = collision.distance_km
+    phase, spill = (1e3 * part for part in collision.interaction_rad)
+    top = 1.15 * phase.max()
+    along: plot.Trace = {"xaxis": "x2", "yaxis": "y2"}
+    profile = np.concatenate([[0], 0.95 * top * collision.relative_power(distance_km), [0]])
+    passed = distance_km <= max(position_km, distance_km[1])
+    time_ns = collision.time_ps[shown] / 1e3
+    traces = [
+        plot.line("Our pulse", time_ns, own[shown] / own.max(), "var(--qpsk)"),
+        plot.line("The neighbour's", time_ns, other[shown] / own.max(), "var(--16qam)"),
+        plot.line(
+            "Power in the fibre (scaled)", [0, *distance_km, _LENGTH_KM], profile, plot.MUTED,
+            width=0, fill="toself", fillcolor=plot.MUTED, opacity=0.14, hoverinfo="skip", **along,
+        ),
+        plot.decoration(plot.line("", distance_km, phase, _PHASE, width=1, dash="dot", **along)),
+        plot.decoration(plot.line("", distance_km, spill, _ROUND, width=1, dash="dot", **along)),
+        plot.line("Turn of our symbol", distance_km[passed], phase[passed], _PHASE, width=3, **along),
+        plot.line("Spill onto other symbols", distance_km[passed], spill[passed], _ROUND, width=3, **along),
+        plot.current_setting(position_km, np.interp(position_km, distance_km, phase), _PHASE, **along),
+    ]  # fmt: skip
+    return plot.figure(
+        traces,
+        plot.axis("Time (ns)", (-_WINDOW_PS / 1e3, _WINDOW_PS / 1e3), anchor="y"),
+        plot.axis("Power over peak", (0, 1.1), domain=(0.62, 1)),
+        xaxis2=plot.axis(DISTANCE_TITLE, (0, _LENGTH_KM), anchor="y2"),
+        yaxis2=plot.axis("Interaction (mrad)", (-0.03 * top, top), domain=(0, 0.46), anchor="x2"),
+    )
+
+
+def _answer(settings: Settings, _: Assess) -> Answer:
+    collision = _collision(settings["meeting"])
+    ends = {key: _at_end(key) for key in _MEETINGS}
+    turn_mrad, round_percent = ends[settings["meeting"]]
+    rows = [[_MEETINGS[key][0], fixed(turn, 2), fixed(share, 1)] for key, (turn, share) in ends.items()]
+    return Answer(
+        link=collision.link,
+        takeaway=(
+            f"This collision ends with a turn of {fixed(turn_mrad, 1, 'mrad')}; "
+            f"{fixed(round_percent, 1, '%')} of its effect is round noise."
+        ),
+        paragraphs=(
+            f"A pulse {_SPACING_GHZ} GHz away travels at another speed and walks through ours, while "
+            "dispersion widens both. Wherever it overlaps ours, it shifts the phase. If it passes all the "
+            "way through, every part of our pulse gets the same shift, here "
+            f"{fixed(ends['distributed'][0], 1, 'mrad')}: the symbol turns and keeps its shape.",
+            "An amplifier cuts the collision short: half of it happens in the dark. The shift is then "
+            f"uneven, and {fixed(ends['amplifier'][1], 0, '%')} of the effect spills onto other symbols as "
+            "round noise. The beat between two of the neighbour's pulses, present in any format, survives "
+            "in the same way. That is how amplifiers bring QPSK nearer to the GN model.",
+        ),
+        figures={"collision": _figure(collision, settings["position_km"])},
+        table=[["At 1 mW", "Turn, mrad", "Round, %"], *rows],
+    )
+
+
+LESSON = Lesson(
+    slug="collisions",
+    question="Why? Watch two pulses collide.",
+    controls=(slider(_POSITION), _MEETING),
+    defaults={"position_km": 108, "meeting": "distributed"},
+    plots=lambda: one_plot(
+        widgets.plot(
+            "collision",
+            "A pulse collision",
+            "Above, the pulses at this position. Below, their effect so far.",
+        )
+    ),
+    answer=_answer,
+    equation=r"\varphi_\text{complete} = \frac{\gamma\, p(z)\, E}{\pi\, |\beta_2|\, \Delta f}",
+    symbols=("φ", "γ", "p(z)", "E", "β2", "Δf"),
+    to_try="Press play, and see the spill rise and fall back. Then let the pulses meet at an amplifier.",
+    buttons=lambda: [widgets.button("Play", "play", _POSITION.key, id="play", className="primary")],
+)

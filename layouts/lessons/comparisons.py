@@ -1,0 +1,56 @@
+"""The paper's comparisons as the lessons show them: its printed values, and its dots."""
+
+import math
+from collections.abc import Sequence
+
+from layouts.lessons.lesson import Assess, Results
+from layouts.plots.base import Trace
+from layouts.plots.simulated import accumulation_dots, power_dots
+from layouts.simulation import distance_db
+from layouts.view import View
+from nlin_core.display import fixed
+from nlin_core.link.formats import named_format
+from nlin_core.link.schema import channel_plan
+from nlin_core.model.noise import Noise
+from nlin_core.paper.links import CASES
+
+
+def gaps_db(noise: Noise, span: int = -1) -> tuple[float, float]:
+    """The GN model over QPSK, and 16-QAM over QPSK, after a span."""
+    qpsk, qam = (noise.with_format(named_format(name)).values[span] for name in ("qpsk", "16qam"))
+    return 10 * math.log10(noise.gn.values[span] / qpsk), 10 * math.log10(qam / qpsk)
+
+
+def decibels(value: float | None) -> str:
+    return fixed(value, 1, "dB")
+
+
+def printed_beside_ours(keys: Sequence[str], assess: Assess) -> list[list[str]]:
+    rows = [["dB over QPSK at 500 km", "GN", "Paper", "16‑QAM", "Paper"]]
+    for case in (CASES[key] for key in keys):
+        gn_db, qam_db = gaps_db(assess(case.link()).noise)
+        printed = (f"{case.printed_gn_over_qpsk_db:g}", f"{case.printed_qam_over_qpsk_db:g}")
+        rows.append([case.label, fixed(gn_db, 1), printed[0], fixed(qam_db, 1), printed[1]])
+    return rows
+
+
+def dots_along_the_link(results: Results, assess: Assess) -> tuple[View, dict[str, list[Trace]]]:
+    traces = [accumulation_dots(link, result) for link, result in results if result]
+    return _agreement(results, assess), {"accumulation": traces}
+
+
+def dots_against_power(results: Results, assess: Assess) -> tuple[View, dict[str, list[Trace]]]:
+    measured = [(link, result) for link, result in results if result]
+    formats = dict.fromkeys(channel_plan(link).formats[0] for link, _ in measured)
+    traces = [
+        power_dots([pair for pair in measured if channel_plan(pair[0]).formats[0] is known])
+        for known in formats
+    ]
+    return _agreement(results, assess), {"power": traces}
+
+
+def _agreement(results: Results, assess: Assess) -> View:
+    found = [distance_db(result, assess(link).noise.total) for link, result in results if result]
+    largest = max((abs(distance[0]) for distance in found if distance), default=None)
+    text = f"At the link's end it is within {fixed(largest, 2, 'dB')} of the model." if largest else ""
+    return View(texts={"simulation-summary": text})

@@ -1,0 +1,57 @@
+"""Figure 1: NLIN against power."""
+
+from layouts.lessons.comparisons import decibels, dots_against_power, gaps_db, printed_beside_ours
+from layouts.lessons.lesson import (
+    Answer,
+    Assess,
+    Experiment,
+    Lesson,
+    Settings,
+    bounded_slider,
+    case_select,
+    one_plot,
+)
+from layouts.plots.noise import against_power
+from layouts.widgets import plot
+from nlin_core.display import fixed
+from nlin_core.link.parameters import POWER_DBM
+from nlin_core.paper.links import CASES, EXTREME_CASES, power_series
+from nlin_core.units import to_dbm
+
+_RANGE_DBM = (-15, 2)
+
+
+def _answer(settings: Settings, assess: Assess) -> Answer:
+    case, power_dbm = CASES[settings["case"]], settings["power_dbm"]
+    assessment = assess(case.link(power_dbm=power_dbm))
+    noise, doubled = assessment.noise, assess(case.link(power_dbm=power_dbm + 3)).noise
+    gn_db, qam_db = gaps_db(noise)
+    return Answer(
+        link=assessment.link,
+        takeaway=f"At any power, the GN model overstates QPSK's noise by {decibels(gn_db)}.",
+        paragraphs=(
+            "Five channels share 500 km of fibre. Three optical fields mix to make the noise, so its power "
+            f"goes as the cube of theirs: QPSK at {fixed(power_dbm, 1, 'dBm')} suffers "
+            f"{fixed(to_dbm(noise.total.value), 1, 'dBm')} of NLIN, and with 3 dB more power "
+            f"{fixed(to_dbm(doubled.total.value), 1, 'dBm')}.",
+            "A neighbour disturbs through the changes in its power. QPSK symbols all have one power, so "
+            f"they disturb least, and 16-QAM makes {decibels(qam_db)} more noise. The GN model keeps only "
+            "χ1, as if every symbol were drawn from a Gaussian.",
+        ),
+        figures={"power": against_power(assessment, span_dbm=_RANGE_DBM, own_prefix="")},
+        table=printed_beside_ours(EXTREME_CASES, assess),
+    )
+
+
+LESSON = Lesson(
+    slug="power",
+    question="How does the noise grow with power, and does the format matter?",
+    controls=(bounded_slider(POWER_DBM, *_RANGE_DBM, 0.1), case_select(EXTREME_CASES)),
+    defaults={"power_dbm": -6, "case": "100"},
+    plots=lambda: one_plot(plot("power", "NLIN against power", "The paper's figure 1.")),
+    answer=_answer,
+    equation=r"\sigma^2 = P^3 \left[ \chi_1 + (k_4 - 2)\,\chi_2 \right]",
+    symbols=("σ²", "P", "χ1", "χ2", "k4"),
+    to_try="Move the power and watch the gaps between the lines. Then switch to distributed gain.",
+    experiment=Experiment(lambda settings: power_series(CASES[settings["case"]]), dots_against_power),
+)
