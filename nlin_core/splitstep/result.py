@@ -18,6 +18,8 @@ from nlin_core.units import Floats, to_db
 _MOST_SYMBOLS = 16_384
 _RUNS_FOR_A_FIRM_ERROR = 8
 _STRONG_NOISE_RATIO = 0.1
+# Above this noise-to-signal ratio, `benchmarks.splitstep_bias` finds a bias of up to this share.
+_HIGHER_ORDER_NOISE_RATIO, _HIGHER_ORDER_BIAS = 1e-3, 0.0045
 
 
 @dataclass(frozen=True)
@@ -94,7 +96,7 @@ def combine(plan: Plan, finished: Iterable[Run]) -> Simulation:
         seed=plan.seed,
         samples_per_symbol=len(plan.forward.window) / plan.symbols,
         steps=plan.steps,
-        warnings=(*plan.warnings, *_warnings(plan, len(runs), end.nlin_w / power_w)),
+        warnings=(*plan.warnings, *_warnings(plan, len(runs), end)),
         by_span=tuple(taps),
         phase_autocorrelation_rad2=_frozen(np.concatenate([[across.mean()], covariance_rad2])),
         sent=_frozen(np.hstack([run.sent for run in runs])[:, :_MOST_SYMBOLS].copy()),
@@ -120,7 +122,9 @@ def _about_common_gain(blocks: Sequence[BlockNoise]) -> tuple[Floats, Floats, fl
     )
 
 
-def _warnings(plan: Plan, runs: int, noise_ratio: float) -> Iterator[str]:
+def _warnings(plan: Plan, runs: int, end: Tap) -> Iterator[str]:
+    noise_ratio = end.nlin_w / plan.grid.tested.power_w
+    is_very_precise = end.nlin_stderr_w is not None and end.nlin_stderr_w < _HIGHER_ORDER_BIAS * end.nlin_w
     if runs == 1:
         yield "runs: one run gives no standard error, and misses the phase noise that is slower than a block"
     elif runs < _RUNS_FOR_A_FIRM_ERROR:
@@ -130,6 +134,8 @@ def _warnings(plan: Plan, runs: int, noise_ratio: float) -> Iterator[str]:
             "the nonlinear SNR is below 10 dB, where the spectrum broadens beyond what the automatic "
             "settings allow for; check the result with more samples_per_symbol and a lower max_step_km"
         )
+    elif noise_ratio > _HIGHER_ORDER_NOISE_RATIO and is_very_precise:
+        yield "below a nonlinear SNR of 30 dB, the steps' bias of up to 0.02 dB can exceed so small an error"
     if plan.backward is not None and len(plan.grid.carriers) == 1:
         yield "back-propagation undoes all of a lone channel's NLIN; what is left is rounding"
 

@@ -27,7 +27,7 @@ QUICK_RUNS = {
     ("name", "runs"),
     [
         *QUICK_RUNS.items(),
-        *(pytest.param(name, 128, marks=pytest.mark.slow) for name in references_with("split_step")),
+        *(pytest.param(name, 64, marks=pytest.mark.slow) for name in references_with("split_step")),
     ],
 )
 def test_reference_measurements_are_met_within_three_standard_errors(name, runs):

@@ -158,6 +158,15 @@ def test_strong_noise_and_few_runs_are_warned_of():
     assert "spectrum broadens" in strong
 
 
+def test_an_error_below_the_bias_of_strong_nonlinearity_is_warned_of():
+    def warnings(power_dbm):
+        plan = make_plan(edited(SMALL, {"power_dbm": power_dbm}), Options(**QUICK))
+        return combine(plan, [run_once(plan, 0)] * 8).warnings
+
+    assert "the steps' bias" in warnings(3)[0]
+    assert warnings(-10) == ()
+
+
 def test_the_block_outlasts_the_walk_off():
     walk_off_symbols = 17 * 5000 * 0.8 * 32e-3
     assert make_plan(paper_link(span_count=50), Options()).symbols > 2 * walk_off_symbols
