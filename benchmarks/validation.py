@@ -22,7 +22,6 @@ from nlin_core.units import NEPER_PER_DB
 _SNR_RANGE_DB = (30, 45)
 _WORK_OF_A_LINK = 7e8
 _MOST_RUNS = 256
-_MODEL_TOLERANCE_DB = 0.005
 _STYLES = {
     "ours": ("o", "#0072B2"),
     "GN model": ("s", "#D55E00"),
@@ -46,7 +45,7 @@ def compare(seed: int, cache: Path | None) -> Comparison:
     snr_db = np.random.default_rng([seed, 1]).uniform(*_SNR_RANGE_DB)
     link = at_nonlinear_snr(random_link(seed), snr_db)
     simulated_w, stderr_w = _simulated(link, seed, cache)
-    result, channels = nlin_core.compute(link, tolerance_db=_MODEL_TOLERANCE_DB), channel_plan(link)
+    result, channels = nlin_core.compute(link), channel_plan(link)
     models_w = {"ours": result.nlin_w, "GN model": result.gn_nlin_w}
     if not outside_gnpy(link):
         models_w["GNPy closed form"] = gnpy_nlin_w(link)
