@@ -1,1 +1,1 @@
-"""Measurements of speed and accuracy. `python -m benchmarks --help` lists them."""
+"""Measurements of speed and accuracy. See docs/performance.md and docs/validation.md."""

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from callbacks.readings import link_readings
+from callbacks.readings import locked_by_table
 from layouts.controls import CONTROLS, Control
 from layouts.tables import COLUMNS
 from nlin_core.budget.figures import modulation_under_test
@@ -22,6 +22,7 @@ _CONTROLS_OF_KEY = {
     "count": ("span_count", "channel_count"),
     "spans": ("span_count",),
     "shaped": ("entropy_bits",),
+    "modulation": ("entropy_bits",),
 }
 
 
@@ -49,8 +50,7 @@ def read_entries(entries: Mapping[str, Entry], controls: Mapping[str, Control]) 
 
 
 def link_with(link: Link, values: Mapping[str, Any]) -> Link:
-    readings = link_readings(link) if values else {}
-    if locked := [key for key in values if key in readings and readings[key].locked]:
+    if values and (locked := sorted(locked_by_table(link) & set(values))):
         reason = "would overwrite what the table says for each row"
         raise FieldErrors(dict.fromkeys(locked, reason), f"{CONTROLS[locked[0]].label} {reason}")
     changes: dict[str, Any] = {}

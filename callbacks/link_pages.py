@@ -10,7 +10,7 @@ from callbacks.effort import Effort
 from callbacks.link_state import LinkState
 from callbacks.protocol import Page, Reply, Request, State, Study, identity_of
 from callbacks.ratios import ratio_views
-from callbacks.readings import has_table, link_readings
+from callbacks.readings import locked_by_table
 from callbacks.store import Store
 from layouts import check, explorer
 from layouts.controls import CONTROLS
@@ -37,7 +37,7 @@ def _explore(state: LinkState, effort: Effort) -> tuple[Assessment, View]:
     assessment = effort.assess(state.link)
     baseline = effort.assess(state.baseline) if state.baseline else None
     view = explorer.view(assessment, ratio_views(assessment, effort), baseline)
-    return assessment, view | View(visible={"locked": has_table(link_readings(state.link))})
+    return assessment, view | View(visible={"locked": bool(locked_by_table(state.link))})
 
 
 def _check(state: LinkState, effort: Effort) -> tuple[Assessment, View]:

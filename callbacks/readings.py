@@ -34,8 +34,10 @@ def link_readings(link: Link) -> dict[str, Reading]:
     }
 
 
-def has_table(readings: dict[str, Reading]) -> bool:
-    return any(reading.locked for key, reading in readings.items() if key != "entropy_bits")
+def locked_by_table(link: Link) -> set[str]:
+    locked = {key for key, reading in link_readings(link).items() if reading.locked}
+    # Shaping is also locked for any format but QAM, which is no table's doing.
+    return locked if "format" in locked else locked - {"entropy_bits"}
 
 
 def _span_readings(link: Link) -> dict[str, Reading]:

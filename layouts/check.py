@@ -100,9 +100,10 @@ def view(assessment: Assessment, baseline: Assessment | None, *, threshold_is_as
     rows = {row.key: row for row in budget_rows(assessment)}
     pinned = {row.key: row.number for row in budget_rows(baseline)} if baseline else {}
     name = f"{link.name}. " if link.name else ""
+    requirement = requirement_text(link, assumed=threshold_is_assumed)
     texts = {
         "verdict": verdict(assessment),
-        "basis": f"{name}{describe_link(link)} {requirement_text(link, assumed=threshold_is_assumed)}",
+        "basis": " ".join([name + describe_link(link), requirement, *assessment.reach_warnings]),
     }
     bandwidths = {"gsnr_db": f" in {bandwidth_of(link)}", "osnr_01nm_db": " in 0.1 nm"}
     for key in _TILES:

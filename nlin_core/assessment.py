@@ -5,7 +5,7 @@ from functools import cached_property
 from nlin_core.budget.across_channels import ChannelGsnr, gsnr_by_channel
 from nlin_core.budget.figures import Budget, budget_of, required_snr_db
 from nlin_core.budget.gsnr import NoiseRatios, noise_ratios, snr_db
-from nlin_core.budget.limits import model_warnings
+from nlin_core.budget.limits import model_warnings, reach_warnings
 from nlin_core.budget.reach import LongerLink, Reach, continued_until_it_fails
 from nlin_core.link.parameters import DEFAULT_TOLERANCE_DB
 from nlin_core.link.schema import Link
@@ -82,6 +82,13 @@ class Assessment:
             f"the standard error is {self.noise.total.stderr_db:.2g} dB."
         )
         return (*self.link_warnings, *([] if self.tolerance_met else [cut_short]))
+
+    @property
+    def reach_warnings(self) -> list[str]:
+        """Apart from the others, since finding the reach may take another integration."""
+        if (reach := self.reach) is None or not reach.reach_spans:
+            return []
+        return reach_warnings(snr_db(self.longer_link.ratios.nonlinear_at_best_power[reach.reach_spans - 1]))
 
     def _reach(self, ratios: NoiseRatios) -> Reach | None:
         needed_db = required_snr_db(self.link)

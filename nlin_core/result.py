@@ -50,7 +50,7 @@ def compute(link: Link, seed: int = 0, tolerance_db: float = p.DEFAULT_TOLERANCE
         noise.gn.value,
         chi1.value,
         chi2.value,
-        assessment.warnings,
+        (*assessment.warnings, *assessment.reach_warnings),
         assessment,
     )
 
@@ -65,7 +65,7 @@ def figures_of(assessment: Assessment) -> dict[str, Any]:
         **_budget(assessment.budget, assessment.reach),
         "gn_model": _budget(assessment.gn_budget, assessment.gn_reach),
         "tolerance_met": assessment.tolerance_met,
-        "warnings": list(assessment.warnings),
+        "warnings": [*assessment.warnings, *assessment.reach_warnings],
         "by_span": by_span,
     }
 

@@ -28,11 +28,13 @@ class NoiseRatios:
         return self.amplifiers[-1] / power_ratio + self.nonlinear[-1] * power_ratio**2 + fixed
 
     @property
+    def nonlinear_at_best_power(self) -> Floats:
+        """At each distance's own best power, where it is half the amplifier noise."""
+        return np.cbrt(self.nonlinear) * np.cbrt(self.amplifiers / 2) ** 2
+
+    @property
     def least_total(self) -> Floats:
-        """At each distance's own best power, where NLIN is half the amplifier noise."""
-        return (
-            1.5 * np.cbrt(2 * self.nonlinear) * np.cbrt(self.amplifiers) ** 2 + self.nodes + self.transceiver
-        )
+        return 3 * self.nonlinear_at_best_power + self.nodes + self.transceiver
 
     @property
     def best_power_ratio(self) -> float | None:

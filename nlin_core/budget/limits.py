@@ -37,6 +37,13 @@ def model_warnings(link: Link, snr_nli_db: float | None) -> list[str]:
     return warnings
 
 
+def reach_warnings(snr_nli_db: float | None) -> list[str]:
+    """From the nonlinear SNR at the end of the reach."""
+    if snr_nli_db is None or snr_nli_db >= FIRST_ORDER_SNR_DB:
+        return []
+    return [f"The reach is an estimate: the nonlinear SNR there, {snr_nli_db:.0f} dB, stretches the model."]
+
+
 def raman_tilt_db(link: Link) -> float:
     """Edge to edge, in the span where it is largest: gain slope × total power × effective length × band."""
     chain, plan = span_chain(link), channel_plan(link)

@@ -41,10 +41,10 @@ def compute(
     computed = result.compute(link, seed, tolerance_db)
     if as_json:
         print_json(computed.to_dict())
+        report_warnings(computed.warnings)
     else:
         judged = with_some_threshold(link)
         _print_report(Assessment(judged, seed, tolerance_db), threshold_is_assumed=judged is not link)
-    report_warnings(computed.warnings)
 
 
 def _print_report(assessment: Assessment, *, threshold_is_assumed: bool) -> None:
@@ -77,6 +77,7 @@ def _print_report(assessment: Assessment, *, threshold_is_assumed: bool) -> None
         out.print()
         out.print(table)
     out.print(f"\n{GAUSSIAN_NOISE_NOTE}", style="dim")
+    report_warnings([*assessment.warnings, *assessment.reach_warnings])
 
 
 def _table(subject: str, *figures: str) -> Table:

@@ -11,7 +11,7 @@ from nlin_core.assessment import Assessment
 from nlin_core.model.geometry import geometry_of
 from nlin_core.model.integrate import integrate
 from nlin_core.model.noise import integrate_or_recall
-from nlin_core.model.points import REPLICATES, Points
+from nlin_core.model.points import Points
 from nlin_core.model.ratio import RatioCurves
 from tests.links import REFERENCES, paper_link, reference_link
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 
+from benchmarks.published_method import published_chi
 from nlin_core import compute
 from tests.links import REFERENCES, paper_link, reference_link, references_with
 
@@ -57,3 +58,9 @@ def test_the_standard_error_covers_the_truth_over_many_seeds(name):
     assert 0.85 < scores.std() < 1.3
     assert 0.55 < np.mean(np.abs(scores) < 1) < 0.78
     assert np.mean(np.abs(scores) < 2) > 0.88
+
+
+def test_the_benchmarks_baseline_computes_the_same_chi():
+    expected = REFERENCES["paper-program-defaults"]["quadrature"]
+    chi = published_chi(reference_link("paper-program-defaults"), offset_ghz=50, span_count=5)
+    assert chi == pytest.approx((expected["chi1_per_w2"], expected["chi2_per_w2"]), rel=0.01)

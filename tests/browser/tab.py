@@ -1,0 +1,100 @@
+"""The page as a user handles it."""
+
+import re
+from urllib.parse import parse_qs, urlsplit
+
+from playwright.sync_api import expect
+
+from callbacks.address import link_of
+from tests.waiting import eventually
+
+
+class Tab:
+    def __init__(self, page):
+        self.page = page
+
+    def visit(self, path):
+        self.page.goto(path)
+        self.page.locator("h1").wait_for(state="attached")
+        return self.settle() if self.page.locator("[data-part]").count() else self
+
+    def settle(self):
+        expect(self.page.locator("#page")).to_have_attribute("aria-busy", "false")
+        return self
+
+    @property
+    def link(self):
+        """The link in the address bar."""
+        return link_of(parse_qs(urlsplit(self.page.evaluate("location.href")).fragment)["link"][0])
+
+    def reaches(self, condition):
+        """Wait until the address holds such a link and its accurate figures are drawn, and return it."""
+        eventually(lambda: bool(condition(self.link)))
+        return self.settle().link
+
+    def part(self, key):
+        return self.page.locator(f'[data-part="{key}"]')
+
+    def number(self, key):
+        text = self.part(key).inner_text().replace("−", "-").replace("\u202f", "")
+        return float(re.search(r"[-+]?\d+\.?\d*", text).group())
+
+    def slider(self, name):
+        return self.page.get_by_role("slider", name=re.compile(f"^{name}"))
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def type(self, name, text):
+        box = self.page.get_by_role("textbox", name=re.compile(name))
+        box.fill(text)
+        box.press("Enter")
+        return box
+
+    def grab(self, name):
+        """Press the mouse on a slider's thumb, and return where."""
+        box = self.slider(name).bounding_box()
+        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        self.page.mouse.move(x, y)
+        self.page.mouse.down()
+        return x, y
+
+    def traces(self, key):
+        return self.page.evaluate("key => document.querySelector(`[data-plot='${key}']`).data ?? []", key)
+
+    def trace(self, key, name, **match):
+        found = [t for t in self.traces(key) if t["name"].startswith(name) and match.items() <= t.items()]
+        assert found, f"{key} has no trace {name}"
+        return found[0]
+
+    def paths(self, key):
+        """The curves as they are drawn."""
+        return self.page.locator(f'[data-plot="{key}"] path.js-line').evaluate_all(
+            "paths => paths.map(path => path.getAttribute('d'))"
+        )
+
+    def download(self, menu, item):
+        self.page.get_by_label(menu, exact=True).click()
+        with self.page.expect_download() as download:
+            self.page.locator(".menu[open]").get_by_role("button", name=item, exact=True).click()
+        return download.value.path().read_bytes()
+
+    def copied(self, item):
+        self.page.evaluate("navigator.clipboard.writeText('')")
+        self.page.get_by_label("Share", exact=True).click()
+        self.press(item)
+        eventually(lambda: bool(self.page.evaluate("navigator.clipboard.readText()")))
+        return self.page.evaluate("navigator.clipboard.readText()")
+
+    def upload(self, *files):
+        with self.page.expect_file_chooser() as chooser:
+            self.press("Import a file…")
+        chooser.value.set_files(
+            [{"name": name, "mimeType": "text/plain", "buffer": data} for name, data in files]
+        )
+
+    @property
+    def scrolls_sideways(self):
+        return self.page.evaluate(
+            "document.documentElement.scrollWidth > document.documentElement.clientWidth"
+        )

@@ -1,0 +1,99 @@
+"""The lessons, presentation mode, phones and accessibility."""
+
+import re
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from layouts.lessons.index import LESSONS
+from tests.waiting import eventually
+
+PATHS = ["/", "/check", "/lessons", *(lesson.path for lesson in LESSONS)]
+PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
+
+
+def serious_findings(tab):
+    tab.page.locator("details:not(.menu)").evaluate_all("folds => folds.forEach(fold => fold.open = true)")
+    violations = Axe().run(tab.page).response["violations"]
+    return [
+        (found["id"], found["nodes"][0]["html"][:200])
+        for found in violations
+        if found["impact"] in ("serious", "critical")
+    ]
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_axe_finds_nothing_serious_on_any_page(open_tab, scheme):
+    tab = open_tab("/nowhere", color_scheme=scheme)
+    expect(tab.page.get_by_role("heading")).to_have_text("There is no such page")
+    assert {path: found for path in PATHS if (found := serious_findings(tab.visit(path)))} == {}
+    tab.visit("/").type("Type Span length", "x")
+    expect(tab.page.locator("#stale")).to_be_visible()
+    assert serious_findings(tab) == []
+
+
+def test_no_page_scrolls_sideways_on_a_phone_and_a_touch_moves_a_slider(open_tab):
+    tab = open_tab("/lessons", **PHONE)
+    assert [path for path in PATHS if tab.visit(path).scrolls_sideways] == []
+    tab.visit("/lessons/ratio")
+    thumb = tab.slider("Spans in 500 km").bounding_box()
+    touch = tab.page.context.new_cdp_session(tab.page)
+    for kind, shift in (("touchStart", 0), ("touchMove", 40), ("touchMove", 150)):
+        point = {"x": thumb["x"] + 10 + shift, "y": thumb["y"] + 10}
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})
+    touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    expect(tab.part("takeaway")).to_contain_text(re.compile(r"With [23]\d spans"))
+
+
+def test_a_lesson_is_reached_from_the_first_page_and_opens_in_the_explorer(open_tab):
+    tab = open_tab()
+    tab.page.get_by_role("link", name="Lessons").click()
+    tab.page.get_by_role("link", name=LESSONS[0].question).click()
+    expect(tab.page.locator(".equation svg").first).to_be_visible()
+    tab.page.get_by_role("combobox", name="Amplification").select_option("distributed")
+    expect(tab.part("takeaway")).to_contain_text(re.compile(r"10\.[12] dB"))
+    expect(tab.page).to_have_url(re.compile("case=distributed"))
+    tab.page.get_by_role("link", name="Open in the explorer").click()
+    expect(tab.slider("Span length")).to_be_visible()
+    assert tab.settle().number("gn_error") == pytest.approx(10.13, abs=0.1)
+
+
+def test_presentation_mode_enlarges_one_figure_and_arrows_turn_the_page(open_tab):
+    tab = open_tab(LESSONS[2].path)
+    usual_width = tab.trace("accumulation", "GN model")["line"]["width"]
+    tab.page.get_by_role("button", name="Present").press("Enter")
+    eventually(lambda: tab.trace("accumulation", "GN model")["line"]["width"] == 2 * usual_width)
+    expect(tab.part("first")).to_be_hidden()
+    expect(tab.page.locator(".plot")).to_be_in_viewport(ratio=1)
+    for key, place in (("ArrowRight", 3), ("ArrowRight", 4), ("ArrowLeft", 3)):
+        tab.page.keyboard.press(key)
+        expect(tab.page.get_by_role("heading", level=1)).to_contain_text(LESSONS[place].question)
+    expect(tab.part("takeaway")).to_contain_text("With 5 spans")
+    tab.slider("Spans in 500 km").press("ArrowRight")
+    expect(tab.part("takeaway")).to_contain_text("With 6 spans")
+    tab.page.keyboard.press("Escape")
+    expect(tab.part("first")).to_be_visible()
+
+
+def test_play_walks_the_pulses_through_each_other(open_tab):
+    tab = open_tab("/lessons/collisions#position_km=180")
+    before = tab.paths("collision")
+    tab.press("Play")
+    expect(tab.page).to_have_url(re.compile("position_km=200"))
+    assert tab.settle().paths("collision") != before
+    assert tab.trace("collision", "Turn of our")["y"][-1] == pytest.approx(3.0, abs=0.05)
+    expect(tab.page.get_by_role("button", name="Play")).to_be_visible()
+
+
+def test_the_eight_constellations_come_from_the_simulator(open_tab):
+    tab = open_tab("/lessons/constellations")
+    expect(tab.page.locator(".plot:has(.point)")).to_have_count(8, timeout=120_000)
+    shares = {key: tab.number(f"{key}-share") for key in ("16qam-distributed", "16qam-100", "qpsk-100")}
+    assert shares["16qam-distributed"] > 65 > shares["16qam-100"] > shares["qpsk-100"]
+
+
+def test_a_symbols_explanation_shows_on_focus(open_tab):
+    tab = open_tab()
+    tab.page.locator(".term-name", has_text="Kurtosis").focus()
+    expect(tab.page.get_by_role("tooltip")).to_contain_text("1 for QPSK")

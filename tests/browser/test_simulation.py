@@ -1,0 +1,59 @@
+"""Verify by simulation."""
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from callbacks.address import token_of
+from nlin_core import simulate
+from nlin_core.link.presets import PRESETS
+from tests.links import paper_link
+from tests.waiting import eventually
+
+
+def dots(tab, key):
+    return [trace for trace in tab.traces(key) if trace["name"].startswith("Split-step")]
+
+
+def test_dots_arrive_agree_with_the_library_and_never_pass_for_another_links(open_tab):
+    link = paper_link(
+        channel_count=2, span_count=2, modulation="16qam", amplification="distributed", power_dbm=-6
+    )
+    tab = open_tab(f"/#link={token_of(link)}")
+    tab.press("Verify by simulation")
+    expect(tab.page.locator("#simulation-state")).to_have_text("Simulation finished.", timeout=120_000)
+    measured = simulate(link)
+    expected = [10 * np.log10(tap.nlin_w * 1e3) + 6 for tap in measured.by_span]
+    eventually(lambda: dots(tab, "accumulation")[0]["y"] == pytest.approx(expected, abs=1e-3))
+    assert sorted(dots(tab, "power")[0]["x"]) == [-10, -6, -2]
+    assert min(dots(tab, "power")[0]["error_y"]["array"]) > 0
+    assert abs(tab.number("simulation-summary")) < 0.3
+    assert tab.number("phase-share") == pytest.approx(100 * measured.phase_noise_share, abs=0.5)
+    assert len(tab.trace("received", "Received")["x"]) == 2048
+    assert tab.trace("autocorrelation", "Phase noise")["y"][0] == 1
+
+    tab.slider("Span length").press("ArrowLeft")
+    tab.reaches(lambda link: link.spans[0].length_km == 99)
+    assert dots(tab, "accumulation") == dots(tab, "power") == []
+    expect(tab.page.locator("#simulation-state")).to_contain_text("earlier settings")
+    expect(tab.page.locator("#received-plot")).to_be_hidden()
+    tab.page.go_back()
+    eventually(lambda: len(dots(tab, "power")) == 1)
+    expect(tab.page.locator("#received-plot .point").first).to_be_visible()
+
+
+def test_a_job_shows_its_progress_leaves_the_sliders_live_and_can_be_cancelled(open_tab):
+    tab = open_tab(f"/#link={token_of(paper_link(span_count=30))}")
+    tab.press("Verify by simulation")
+    expect(tab.page.locator("#simulation-state")).to_contain_text("left")
+    tab.slider("Span count").press("ArrowLeft")
+    tab.reaches(lambda link: link.spans[0].count == 29)
+    tab.press("Cancel")
+    expect(tab.page.locator("#simulation-state")).to_contain_text("cancelled")
+
+
+def test_a_job_too_large_is_refused_with_its_cost(open_tab):
+    tab = open_tab(f"/#link={token_of(PRESETS['long-haul'])}")
+    tab.press("Verify by simulation")
+    for words in ("core-days", "Reduce the number of channels"):
+        expect(tab.page.locator("#simulation-state")).to_contain_text(words)

@@ -1,0 +1,138 @@
+"""Amplifier noise, best power, reach and warnings, against GNPy, closed forms and direct computation."""
+
+import math
+
+import pytest
+
+from benchmarks.gnpy_peer import gnpy_snr_ase_db
+from nlin_core import compute
+from nlin_core.assessment import Assessment
+from nlin_core.link.edit import edited
+from nlin_core.link.presets import PRESETS
+from tests.links import paper_link, reference_link
+
+PHOTON_J = 6.62607015e-34 * 299_792_458 / 1550e-9
+
+
+def figures(link):
+    return compute(link, tolerance_db=0.05).to_dict()
+
+
+def decibels(ratio):
+    return 10 * math.log10(ratio)
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        reference_link("mixed-fibres"),
+        reference_link("mixed-channels", channel_under_test=1, noise_figure_db=6.5),
+        edited(PRESETS["metro"], {"channel_under_test": 32, "power_dbm": -6}),
+        reference_link(
+            "c-band-97x20", back_propagation=False, channel_under_test=1, power_dbm=-6, span_count=3
+        ),
+    ],
+)
+def test_amplifier_noise_agrees_with_gnpy(link):
+    assert figures(link)["snr_ase_db"] == pytest.approx(gnpy_snr_ase_db(link), abs=0.05)
+
+
+def test_osnr_follows_the_58_db_rule_whatever_the_polarization():
+    dual, single = (figures(paper_link(polarization=name)) for name in ("dual", "single"))
+    assert (
+        dual["osnr_01nm_db"]
+        == single["osnr_01nm_db"]
+        == pytest.approx(57.95 - 3.3 - 20 - 5 - decibels(5), abs=0.01)
+    )
+    assert dual["snr_ase_db"] == pytest.approx(dual["osnr_01nm_db"] - decibels(32 / 12.5))
+    assert single["snr_ase_db"] == pytest.approx(dual["snr_ase_db"] + decibels(2))
+
+
+def test_distributed_gain_adds_the_noise_of_the_fibres_real_loss():
+    expected = 2 * (0.02 * math.log(10) * 500) * PHOTON_J * 32e9 * 1.13 / 1e-4
+    got = figures(paper_link(amplification="distributed", polarization="dual", power_dbm=-10))
+    assert got["snr_ase_db"] == pytest.approx(-decibels(expected))
+
+
+def test_the_noises_add():
+    got = figures(paper_link(transceiver_snr_db=20, node_osnr_01nm_db=35))
+    assert got["gsnr_db"] == pytest.approx(
+        -decibels(sum(10 ** (-db / 10) for db in (got["snr_ase_db"], got["snr_nli_db"], 20)))
+    )
+    assert 10 ** (-got["osnr_01nm_db"] / 10) == pytest.approx(
+        10 ** (-figures(paper_link())["osnr_01nm_db"] / 10) + 5 * 10**-3.5
+    )
+
+
+@pytest.mark.parametrize(
+    "link", [paper_link(node_osnr_01nm_db=35), reference_link("mixed-channels", transceiver_snr_db=25)]
+)
+def test_the_best_power_is_where_gsnr_peaks(link):
+    got = figures(link)
+    below, at, above = (
+        figures(edited(link, {"power_dbm": got["optimum_power_dbm"] + step})) for step in (-0.05, 0, 0.05)
+    )
+    assert below["gsnr_db"] < at["gsnr_db"] > above["gsnr_db"]
+    assert at["gsnr_db"] == pytest.approx(got["peak_gsnr_db"])
+
+
+def test_the_gn_column_is_the_budget_of_gaussian_neighbours():
+    got, gaussian = (
+        figures(paper_link(modulation=name, required_snr_db=15)) for name in ("qpsk", "gaussian")
+    )
+    for key in ("gsnr_db", "optimum_power_dbm", "margin_db", "reach_km"):
+        assert got["gn_model"][key] == pytest.approx(gaussian[key])
+    assert got["reach_km"] > gaussian["reach_km"]
+
+
+@pytest.mark.parametrize("span_count", [1, 5, 60])
+def test_the_reach_is_the_longest_link_that_works(span_count):
+    link = paper_link(span_count=span_count, required_snr_db=17.65)
+    got = figures(link)
+    longest, too_long = (figures(edited(link, {"span_count": got["reach_spans"] + more})) for more in (0, 1))
+    assert longest["peak_margin_db"] > 0 > too_long["peak_margin_db"]
+    assert (got["reach_km"], got["reach_is_lower_bound"]) == (100 * got["reach_spans"], False)
+
+
+def test_unlike_spans_repeat_in_their_order():
+    got = figures(reference_link("mixed-fibres", required_snr_db=20))
+    rounds, rest = divmod(got["reach_spans"], 3)
+    assert rounds >= 2
+    assert got["reach_km"] == 245 * rounds + (0, 80, 135)[rest]
+
+
+def test_a_link_that_cannot_work_has_no_reach_and_one_without_a_threshold_no_margin():
+    assert figures(paper_link(required_snr_db=50))["reach_km"] == 0
+    assert figures(paper_link())["margin_db"] is figures(paper_link())["reach_km"] is None
+    assert figures(paper_link(modulation="gaussian", ber_threshold=0.02))["margin_db"] is None
+
+
+def test_the_ber_meets_its_threshold_where_the_margin_is_zero():
+    got = figures(paper_link(modulation="64qam"))
+    assert figures(paper_link(modulation="64qam", ber_threshold=got["pre_fec_ber"]))[
+        "margin_db"
+    ] == pytest.approx(0, abs=1e-4)
+
+
+def test_a_large_plan_is_sampled_with_its_edges():
+    link = reference_link("c-band-97x20", span_count=4)
+    by_channel = Assessment(link).by_channel
+    assert {1, 49, 97} <= {channel.number for channel in by_channel}
+    assert by_channel[-1].gsnr_db == pytest.approx(
+        figures(edited(link, {"channel_under_test": 97}))["gsnr_db"], abs=0.05
+    )
+
+
+@pytest.mark.parametrize(
+    ("link", "words"),
+    [
+        (paper_link(), None),
+        (paper_link(power_dbm=8), "first-order"),
+        (paper_link(required_snr_db=5), "reach"),
+        (reference_link("c-band-97x20", span_count=2), "Raman"),
+        (reference_link("c-band-97x20", span_count=2, power_dbm=-10, dispersion_ps_nm_km=4), "slope"),
+    ],
+)
+def test_a_stretched_model_warns(link, words):
+    warnings = compute(link, tolerance_db=0.1).warnings
+    assert [words in warning for warning in warnings] == ([True] if words else [])

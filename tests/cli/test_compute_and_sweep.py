@@ -1,0 +1,136 @@
+"""The commands as a shell sees them."""
+
+import csv
+import io
+import json
+import sys
+
+import pytest
+
+import nlin_core
+from nlin_core import compute, load_link
+from nlin_core.cli import main
+from nlin_core.link.edit import edited
+from tests.links import ROOT
+
+PAPER = ROOT / "examples" / "paper.json"
+SPAN_KEYS = {"chi1_per_w2", "chi2_per_w2", "nlin_w", "nlin_stderr_w", "gn_nlin_w", "terms_w", "distance_km"}
+LINK_KEYS = {
+    "by_span",
+    "warnings",
+    "snr_nli_db",
+    "snr_ase_db",
+    "gsnr_db",
+    "osnr_01nm_db",
+    "optimum_power_dbm",
+}
+
+
+@pytest.fixture
+def nlin(monkeypatch, capsys):
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["nlin", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_the_public_names_are_the_released_ones():
+    released = [
+        "InputError",
+        "Link",
+        "LinkError",
+        "NlinError",
+        "Result",
+        "Simulation",
+        "compute",
+        "load_link",
+        "simulate",
+    ]
+    assert sorted(nlin_core.__all__) == released
+
+
+def test_json_is_the_librarys_result(nlin):
+    code, out, _ = nlin("compute", PAPER, "--json", "--seed", 3, "--tolerance-db", 0.05)
+    printed = json.loads(out)
+    assert code == 0
+    assert printed == compute(load_link(PAPER), seed=3, tolerance_db=0.05).to_dict()
+    assert set(printed) >= SPAN_KEYS | LINK_KEYS
+    assert [set(entry) >= SPAN_KEYS for entry in printed["by_span"]] == [True] * 5
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "examples").iterdir()), ids=lambda path: path.name)
+def test_each_example_gives_a_report_that_names_its_bandwidths(nlin, path):
+    code, out, _ = nlin("compute", path, "--tolerance-db", 0.2)
+    assert code == 0
+    for words in (
+        "Best power",
+        "OSNR, in 0.1 nm",
+        "GSNR, in ",
+        "GN model",
+        "χ2/χ1",
+        "treat all noise as Gaussian",
+    ):
+        assert words in out
+    assert ("Assumed: a pre-FEC BER" in out) == (path.suffix == ".csv")
+
+
+def test_a_sweep_writes_every_combination(nlin):
+    varied = (
+        "--vary",
+        "power_dbm=-1:0:0.5",
+        "--vary",
+        "span_count=3:2:-1",
+        "--vary",
+        "modulation=qpsk,16qam",
+    )
+    code, out, err = nlin("sweep", PAPER, *varied)
+    rows = list(csv.DictReader(io.StringIO(out)))
+    assert (code, len(rows), "12/12" in err) == (0, 12, True)
+    assert [rows[7][key] for key in ("power_dbm", "span_count", "modulation")] == ["-0.5", "2.0", "16qam"]
+    expected = compute(
+        edited(load_link(PAPER), {"power_dbm": -0.5, "span_count": 2, "modulation": "16qam"})
+    ).to_dict()
+    assert (float(rows[7]["gsnr_db"]), float(rows[7]["gn_reach_km"])) == (
+        expected["gsnr_db"],
+        expected["gn_model"]["reach_km"],
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (("compute", "missing.json"), "missing.json"),
+        (("compute", PAPER, "--tolerance-db", "nan"), "tolerance_db"),
+        (("compute", PAPER, "--seed", "-1"), "seed"),
+        (("sweep", PAPER, "--vary", "powr_dbm=0:1:1"), "did you mean power_dbm"),
+        (("sweep", PAPER, "--vary", "power_dbm=0:1:0"), "STEP must lead"),
+        (("sweep", PAPER, "--vary", "power_dbm=0:1"), "START:STOP:STEP"),
+        (("sweep", PAPER, "--vary", "power_dbm=0:1:1e-9"), "more than 20000 steps"),
+        (("sweep", PAPER, "--vary", "spacing_ghz=50:20:-10"), "at spacing_ghz=30.0: channels, spacing_ghz"),
+        (("sweep", PAPER, "--vary", "spans.2.length_km=50"), "spans.2.length_km"),
+        (("sweep", PAPER, "--vary", "k4=1", "--vary", "k4=2"), "k4 is given twice"),
+        (("sweep", PAPER, "--vary", "k4=1", "--output", ROOT / "tests"), "--output"),
+        (("figures", PAPER), "FOLDER"),
+    ],
+)
+def test_bad_input_exits_with_2_and_names_the_cause(nlin, arguments, words):
+    code, out, err = nlin(*arguments)
+    assert (code, out) == (2, "")
+    assert words in err
+
+
+def test_figures_writes_five_figures_whose_dots_lie_on_their_curves(nlin, tmp_path):
+    code, out, _ = nlin("figures", tmp_path / "new", "--runs", 2, "--symbols", 256)
+    assert (code, len(out.splitlines()), len(list((tmp_path / "new").iterdir()))) == (0, 15, 15)
+    assert (tmp_path / "new" / "figure-2-constellations.png").read_bytes().startswith(b"\x89PNG")
+    with (tmp_path / "new" / "figure-3-accumulation.csv").open(encoding="utf-8-sig") as table:
+        at_end = {
+            (row["Series"], row["Source"]): float(row["NLIN over received power (dB)"])
+            for row in csv.DictReader(table)
+            if (row["Panel"], row["Distance (km)"]) == ("100 km spans", "500.0")
+        }
+    assert at_end["GN model", "model"] - at_end["QPSK", "model"] == pytest.approx(3.7, abs=0.2)
+    assert at_end["QPSK", "split-step"] == pytest.approx(at_end["QPSK", "model"], abs=0.8)

@@ -1,0 +1,68 @@
+"""The cache: bounded, one computation for a crowd, and apart for each release."""
+
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+from flask import Flask
+
+from callbacks import effort
+from callbacks.effort import Effort
+from callbacks.memory_cache import MemoryCache
+from callbacks.store import Store
+from tests.links import paper_link
+
+
+def test_the_embedded_cache_drops_the_least_recently_used_beyond_its_bytes():
+    cache = MemoryCache(max_bytes=35_000)
+    for key in "abc":
+        cache.set(key, bytes(10_000))
+    cache.get("a")
+    cache.set("d", bytes(10_000))
+    assert [cache.has(key) for key in "abcd"] == [True, False, True, True]
+    cache.set("huge", bytes(50_000))
+    assert not cache.has("huge")
+
+
+def test_a_crowd_causes_one_computation():
+    store, gate, calls = Store(Flask(__name__)), threading.Barrier(30), []
+
+    def compute():
+        calls.append(1)
+        time.sleep(0.1)
+        return "value"
+
+    def ask(_):
+        gate.wait()
+        return store.get_or_compute("key", compute)
+
+    with ThreadPoolExecutor(30) as threads:
+        assert set(threads.map(ask, range(30))) == {"value"}
+    assert len(calls) == 1
+
+
+def test_a_failed_computation_is_not_remembered():
+    store = Store(Flask(__name__))
+    with pytest.raises(ZeroDivisionError):
+        store.get_or_compute("key", lambda: 1 / 0)
+    assert store.get_or_compute("key", lambda: 1) == 1
+
+
+def test_a_release_never_reads_anothers_values(tmp_path):
+    def store_of(release):
+        server = Flask(__name__)
+        server.config.update(CACHE_TYPE="FileSystemCache", CACHE_DIR=str(tmp_path))
+        return Store(server, release)
+
+    store_of("old").set("key", 1)
+    assert (store_of("old").get("key"), store_of("new").get("key")) == (1, None)
+
+
+def test_power_kurtosis_and_polmux_never_integrate_again_even_in_a_drag(monkeypatch):
+    store = Store(Flask(__name__))
+    Effort(store, 0.02, quick=False).assess(paper_link())
+    monkeypatch.setattr(effort, "integrate", None)
+    dragging = Effort(store, 0.02, quick=True)
+    assert dragging.assess(paper_link(power_dbm=2, k4=1.5, polarization="dual")).tolerance_met
+    assert not dragging.was_rough
