@@ -17,7 +17,7 @@ from nlin_core.link.edit import edited
 from nlin_core.link.parameters import MAX_CHANNELS, MAX_SPANS
 from nlin_core.link.presets import PRESETS
 from nlin_core.link.schema import channel_plan, span_chain
-from nlin_core.model.noise import integrate_or_recall
+from nlin_core.assessment import recalled_integrals
 
 _SEEDS = 15
 
@@ -27,7 +27,7 @@ def cold_seconds(link: Link) -> float:
     """The median over seeds, since the number of points that a link needs varies with the seed."""
 
     def cold(seed: int) -> None:
-        integrate_or_recall.cache_clear()
+        recalled_integrals.cache_clear()
         if not compute(link, seed).to_dict()["tolerance_met"]:
             raise RuntimeError("a time counts only at the default tolerance")
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from callbacks.store import Store
-from nlin_core.assessment import Assessment
+from nlin_core.assessment import FIRST_WORK_LIMIT, Assessment
 from nlin_core.link.schema import Link
 from nlin_core.model.geometry import Geometry
 from nlin_core.model.integrate import Integrals, integrate
@@ -13,8 +13,7 @@ _Value = TypeVar("_Value")
 
 SEED = 0
 
-# In nominal seconds, for the link itself. A derived link gets less, as its tolerance is looser.
-_WORK_LIMIT, _QUICK_WORK_LIMIT = 1.5, 0.02
+_QUICK_WORK_LIMIT = 0.02
 _QUICK_LOOSENESS = 5
 
 
@@ -39,11 +38,12 @@ class Effort:
         return self._store.get_or_compute(f"{key}:rough", lambda: compute(True))
 
     def _integrals(self, geometry: Geometry, seed: int, tolerance_db: float) -> Integrals:
+        # A derived link has a looser tolerance, and gets that much less work.
         share = self.tolerance_db / tolerance_db
 
         def compute(rough: bool) -> Integrals:
             if rough:
                 return integrate(geometry, seed, _QUICK_LOOSENESS * tolerance_db, share * _QUICK_WORK_LIMIT)
-            return integrate(geometry, seed, tolerance_db, share * _WORK_LIMIT)
+            return integrate(geometry, seed, tolerance_db, share * FIRST_WORK_LIMIT)
 
         return self.cached(f"integrals:{geometry.key}:{seed}:{tolerance_db.hex()}:{share:.3f}", compute)

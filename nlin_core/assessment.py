@@ -1,6 +1,6 @@
 """Everything that the model and the budget say about one link, each part computed when first asked for."""
 
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 
 from nlin_core.budget.across_channels import ChannelGsnr, gsnr_by_channel
 from nlin_core.budget.figures import Budget, budget_of, required_snr_db
@@ -8,22 +8,25 @@ from nlin_core.budget.gsnr import NoiseRatios, noise_ratios, snr_db
 from nlin_core.budget.limits import model_warnings, reach_warnings
 from nlin_core.budget.reach import LongerLink, Reach, continued_until_it_fails
 from nlin_core.link.parameters import DEFAULT_TOLERANCE_DB
-from nlin_core.link.schema import Link
+from nlin_core.link.schema import Link, span_chain
 from nlin_core.link.slips import unit_warnings
-from nlin_core.model.noise import Integrator, Noise, integrate_or_recall
+from nlin_core.model.geometry import Geometry
+from nlin_core.model.integrate import Integrals, integrate
+from nlin_core.model.noise import Integrator, Noise
 
 # At the best power GSNR moves by a third of an error in NLIN, so derived links need less accuracy.
 _REACH_LOOSENESS, _CHANNEL_LOOSENESS = 3, 5
 
+# In nominal seconds. The page stops at the first; the library goes on if the link's own total needs it.
+FIRST_WORK_LIMIT, _LAST_WORK_LIMIT = 1.5, 60.0
+_FIRST_WORK_PER_SPAN = 0.01
+_MOST_ATTEMPTS = 6
+
+recalled_integrals = lru_cache(maxsize=8)(integrate)
+
 
 class Assessment:
-    def __init__(
-        self,
-        link: Link,
-        seed: int = 0,
-        tolerance_db: float = DEFAULT_TOLERANCE_DB,
-        integrator: Integrator = integrate_or_recall,
-    ) -> None:
+    def __init__(self, link: Link, seed: int, tolerance_db: float, integrator: Integrator) -> None:
         self.link, self.seed, self.tolerance_db = link, seed, tolerance_db
         self._integrator = integrator
         self.noise = Noise(link, seed, tolerance_db, integrator)
@@ -93,3 +96,27 @@ class Assessment:
     def _reach(self, ratios: NoiseRatios) -> Reach | None:
         needed_db = required_snr_db(self.link)
         return None if needed_db is None else self.longer_link.reach(ratios, needed_db)
+
+
+def assess(link: Link, seed: int = 0, tolerance_db: float = DEFAULT_TOLERANCE_DB) -> Assessment:
+    """Integrate until the link's own total meets the tolerance.
+
+    One integration nearly always does, as its goals cover every usual format. Where those goals are very
+    costly, it stops early, and only a link whose own format needs more is integrated again.
+    """
+    work_limit, tightening = max(FIRST_WORK_LIMIT, _FIRST_WORK_PER_SPAN * len(span_chain(link))), 1.0
+    for _ in range(_MOST_ATTEMPTS):
+        assessment = Assessment(link, seed, tolerance_db, partial(_integrals, work_limit, tightening))
+        if assessment.tolerance_met or (assessment.noise.was_cut_short and work_limit >= _LAST_WORK_LIMIT):
+            break
+        if assessment.noise.was_cut_short:
+            work_limit = min(4 * work_limit, _LAST_WORK_LIMIT)
+        else:
+            tightening /= 2
+    return assessment
+
+
+def _integrals(
+    work_limit: float, tightening: float, geometry: Geometry, seed: int, tolerance_db: float
+) -> Integrals:
+    return recalled_integrals(geometry, seed, tightening * tolerance_db, work_limit)

@@ -4,7 +4,7 @@ import math
 from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
-from nlin_core.assessment import Assessment
+from nlin_core.assessment import Assessment, assess
 from nlin_core.budget.figures import Budget
 from nlin_core.budget.reach import Reach
 from nlin_core.errors import InputError
@@ -41,7 +41,7 @@ def compute(link: Link, seed: int = 0, tolerance_db: float = p.DEFAULT_TOLERANCE
         raise InputError(
             f"link: must be a Link, from load_link or Link.from_dict, not a {type(link).__name__}"
         )
-    assessment = Assessment(link, int(p.SEED.checked(seed)), p.TOLERANCE_DB.checked(tolerance_db))
+    assessment = assess(link, int(p.SEED.checked(seed)), p.TOLERANCE_DB.checked(tolerance_db))
     noise = assessment.noise
     chi1, chi2 = noise.chi
     return Result(

@@ -68,7 +68,7 @@ def ratio_figure(
     longest_km = max(
         curve.x[-1] for curve in (*views.by_length, distributed, *([baseline] if baseline else []))
     )
-    count_span = (-0.08, math.log10(counts[-1]) + 0.08)
+    count_span = (-0.08, math.log10(max(counts[-1], count)) + 0.08)
     x = plot.axis(f"Spans in {views.total_km:.6g} km", count_span, type="log", tickvals=_COUNT_TICKS)
     x2 = plot.axis(DISTANCE_TITLE, plot.from_zero(longest_km), anchor="y2")
     y, y2 = (plot.axis("χ2/χ1", (0, 1.05), anchor=anchor, dtick=0.25) for anchor in ("x", "x2"))

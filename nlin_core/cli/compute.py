@@ -6,7 +6,7 @@ import typer
 from rich.table import Table
 
 from nlin_core import result
-from nlin_core.assessment import Assessment
+from nlin_core.assessment import Assessment, assess
 from nlin_core.budget.figures import with_some_threshold
 from nlin_core.cli.console import console, print_json, report_warnings
 from nlin_core.cli.link_argument import takes_link
@@ -44,7 +44,7 @@ def compute(
         report_warnings(computed.warnings)
     else:
         judged = with_some_threshold(link)
-        _print_report(Assessment(judged, seed, tolerance_db), threshold_is_assumed=judged is not link)
+        _print_report(assess(judged, seed, tolerance_db), threshold_is_assumed=judged is not link)
 
 
 def _print_report(assessment: Assessment, *, threshold_is_assumed: bool) -> None:

@@ -6,17 +6,16 @@ from functools import cache, cached_property
 import numpy as np
 
 from nlin_core.model.geometry import Spectrum
+from nlin_core.model.regions import FAMILIES, RegionKind, regions_of
 from nlin_core.model.terms import Term
 from nlin_core.units import Floats
 
-FAMILIES = ("sci", "xpm", "xci", "mci")
+# These hold for any format, and so make up the GN model.
+FORMAT_FREE = (Term.SECOND_ORDER, Term.RIPPLE)
 
-# A region is sampled on its own: its families, and the terms that they can have.
-REGION_FAMILIES = (("sci",), ("xpm",), ("xci", "mci"))
-REGION_TERMS = (tuple(Term), tuple(Term)[:2], tuple(Term)[:4])
-
-_ONE_POLARIZATION = np.array([2, 4, 1, 1, 1])
-_TWO_POLARIZATIONS = np.array([3, 5, 1, 1, 1]) / 4
+# By Term.
+_ONE_POLARIZATION = np.array([2, 4, 1, 1, 1, 4, 4])
+_TWO_POLARIZATIONS = np.array([3, 5, 1, 1, 1, 9, 6]) / 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,44 +33,53 @@ class Columns:
     def of(self, region: int, term: Term) -> slice:
         return self._slices[region, term]
 
-    @cached_property
-    def _slices(self) -> dict[tuple[int, int], slice]:
-        kinds = list(zip(self.region.tolist(), self.term.tolist(), strict=True))
-        return {kind: slice(kinds.index(kind), kinds.index(kind) + kinds.count(kind)) for kind in kinds}
-
     def in_family(self, family: str) -> np.ndarray:
         return self.family == FAMILIES.index(family)
 
     def counted(self, counts_sci: bool) -> np.ndarray:
         return counts_sci | ~self.in_family("sci")
 
+    def by_region(self, weights: Floats) -> Floats:
+        """[sum, column] to [region, sum, column]. Regions are independent, so their variances add."""
+        return weights * (self.region == np.arange(self.region[-1] + 1)[:, None, None])
+
+    @cached_property
+    def _slices(self) -> dict[tuple[int, int], slice]:
+        kinds = list(zip(self.region.tolist(), self.term.tolist(), strict=True))
+        return {kind: slice(kinds.index(kind), kinds.index(kind) + kinds.count(kind)) for kind in kinds}
+
 
 def columns_for(spectrum: Spectrum) -> Columns:
-    return _columns(spectrum.format_basis.shape[1])
+    return _columns(regions_of(spectrum), spectrum.format_basis.shape[1])
 
 
 @cache
-def _columns(basis_size: int) -> Columns:
+def _columns(kinds: tuple[RegionKind, ...], basis_size: int) -> Columns:
     rows = [
         (region, term, FAMILIES.index(family), basis)
-        for region, (families, terms) in enumerate(zip(REGION_FAMILIES, REGION_TERMS, strict=True))
-        for term in terms
-        for family in families
-        for basis in range(1 if term == Term.SECOND_ORDER else basis_size)
+        for region, kind in enumerate(kinds)
+        for term in kind.terms
+        for family in kind.families
+        for basis in range(1 if term in FORMAT_FREE else basis_size)
     ]
     return Columns(*np.array(rows).T)
 
 
 def noise_weights(spectrum: Spectrum, k4: Floats | float, k6: Floats | float, *, dual: bool) -> Floats:
     """Each column's weight in the noise, in units of γ²P³, for one format or one for each channel."""
-    columns, basis = columns_for(spectrum), spectrum.format_basis
-    fourth, sixth = (np.broadcast_to(cumulant, len(spectrum)) for cumulant in (k4 - 2, k6 - 9 * k4 + 12))
-    fourth_in_basis, sixth_in_basis = spectrum.onto_basis @ fourth, spectrum.onto_basis @ sixth
-    # Only channel 0 has a mean gain, so that term's weight is scaled by its moment alone.
-    mean_gain = -fourth[spectrum.zero] * fourth_in_basis
-    by_term = np.array([np.ones(basis.shape[1]), fourth_in_basis, fourth_in_basis, sixth_in_basis, mean_gain])
-    factors = _TWO_POLARIZATIONS if dual else _ONE_POLARIZATION
-    return factors[columns.term] * by_term[columns.term, columns.basis]
+    columns, each_channel = columns_for(spectrum), np.ones(len(spectrum))
+    fourth_cumulant = (k4 - 2) * each_channel
+    fourth, sixth = (
+        spectrum.onto_basis @ fourth_cumulant,
+        spectrum.onto_basis @ ((k6 - 9 * k4 + 12) * each_channel),
+    )
+    # Only channel 0 has a mean gain, so the second factor of (k4 - 2)² is its own.
+    mean_gain = -fourth_cumulant[spectrum.zero] * fourth
+    one = np.ones(fourth.size)
+    by_term = np.array([one, fourth, fourth, sixth, mean_gain, one, fourth])
+    return (_TWO_POLARIZATIONS if dual else _ONE_POLARIZATION)[columns.term] * by_term[
+        columns.term, columns.basis
+    ]
 
 
 def chi_weights(spectrum: Spectrum) -> tuple[Floats, Floats]:

@@ -1,11 +1,12 @@
 """What the integrals depend on: the link without its power, formats, polarization and common γ."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from nlin_core.link.channels import ChannelGrid, ChannelPlan
 from nlin_core.link.schema import Link, channel_plan, pre_dispersion_ps2, span_chain
@@ -32,7 +33,11 @@ class Fibres:
     @cached_property
     def accumulated_ps2(self) -> Floats:
         """B at the start of each span, and at the end of the last."""
-        return self.pre_dispersion_ps2 + np.append(0, np.cumsum(self.beta2_ps2_km * self.length_km))
+        return np.concatenate([[self.pre_dispersion_ps2], self.step_ps2]).cumsum()
+
+    @cached_property
+    def step_ps2(self) -> Floats:
+        return self.beta2_ps2_km * self.length_km
 
     @cached_property
     def effective_length_km(self) -> Floats:
@@ -65,6 +70,11 @@ class Spectrum:
         return self.centre_thz.size
 
     @cached_property
+    def key(self) -> str:
+        channels = (self.centre_thz, self.rate_thz, self.roll_off, self.power, self.format_basis.ravel())
+        return _digest([len(self), self.zero], *channels)
+
+    @cached_property
     def width_thz(self) -> Floats:
         return self.rate_thz * (1 + self.roll_off)
 
@@ -82,8 +92,17 @@ class Spectrum:
         return self.power / self.rate_thz
 
     @cached_property
+    def in_single_precision(self) -> "Spectrum":
+        """For arithmetic that is twice as fast. A frequency 5 THz away is still good to 0.5 MHz."""
+        frequencies = (self.centre_thz, self.rate_thz, self.roll_off)
+        centre, rate, roll_off = (cast(Floats, values.astype(np.float32)) for values in frequencies)
+        return replace(self, centre_thz=centre, rate_thz=rate, roll_off=roll_off)
+
+    @cached_property
     def onto_basis(self) -> Floats:
         """Takes a value for each channel to the combination of `format_basis` that has those values."""
+        if self.format_basis.shape[1] == 1:
+            return self.format_basis.T / len(self)
         return np.asarray(np.linalg.pinv(self.format_basis), np.float64)
 
     @cached_property
@@ -108,14 +127,14 @@ class Geometry:
     @cached_property
     def key(self) -> str:
         """Equal for equal geometries and different otherwise: a name for the cache."""
-        fibres, spectrum = self.fibres, self.spectrum
-        parts = (
-            [len(fibres), len(spectrum), spectrum.zero, self.counts_sci, fibres.pre_dispersion_ps2],
-            *(fibres.length_km, fibres.alpha_per_km, fibres.beta2_ps2_km, fibres.strength),
-            *(spectrum.centre_thz, spectrum.rate_thz, spectrum.roll_off, spectrum.power),
-            spectrum.format_basis.ravel(),
-        )
-        return hashlib.sha256((np.concatenate(parts) + 0.0).tobytes()).hexdigest()
+        fibres = self.fibres
+        spans = (fibres.length_km, fibres.alpha_per_km, fibres.beta2_ps2_km, fibres.strength)
+        return self.spectrum.key + _digest([self.counts_sci, fibres.pre_dispersion_ps2], *spans)
+
+
+def _digest(*parts: ArrayLike) -> str:
+    # Adding zero turns -0.0 into 0.0.
+    return hashlib.sha256((np.concatenate(parts) + 0.0).tobytes()).hexdigest()[:32]
 
 
 def geometry_of(link: Link) -> Geometry:

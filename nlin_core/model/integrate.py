@@ -5,15 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nlin_core.model.columns import FAMILIES, REGION_TERMS, chi_weights, columns_for, noise_weights
+from nlin_core.link.parameters import DEFAULT_TOLERANCE_DB
+from nlin_core.model.columns import chi_weights, columns_for, noise_weights
 from nlin_core.model.geometry import Geometry
 from nlin_core.model.points import MOST_POINTS, REPLICATES
-from nlin_core.model.sampler import samplers_for
-from nlin_core.model.terms import Term
+from nlin_core.model.regions import FAMILIES, regions_of
+from nlin_core.model.sampler import Sampler
 from nlin_core.units import NEPER_PER_DB, Floats
-
-# Work is counted, not timed, so that a capped result is reproducible. A unit is about a second of one core.
-DEFAULT_WORK_LIMIT = 60.0
 
 # The stopping rule may not depend on the format or the polarization, so it holds for all of these (k4, k6).
 _FORMATS_SERVED = ((1.0, 1.0), (1.32, 1.96), (2.0, 6.0), (3.0, 15.0))
@@ -21,16 +19,16 @@ _FORMATS_SERVED = ((1.0, 1.0), (1.32, 1.96), (2.0, 6.0), (3.0, 15.0))
 _CHI_TOLERANCE = 0.8
 # Each family gets this multiple of it, relative to its GN value plus a negligible share of the total.
 _FAMILY_TOLERANCE = (4, 4, 10, 10)
-_NEGLIGIBLE = 1e-3
-_FIRST_POINTS = (64, 128, 64)
+_NEGLIGIBLE = 5e-3
+_FEWEST_POINTS = 32
 
 
 @dataclass(frozen=True, eq=False)
 class Integrals:
-    """Independent estimates of every column, as [replicate, span, column], and the points behind them."""
+    """Independent estimates of every column, as [replicate, span, column]."""
 
     replicates: Floats
-    points: int
+    was_cut_short: bool
 
     def estimate(self, weights: Floats, geometry: Geometry) -> tuple[Floats, Floats]:
         """Values and standard errors, as [sum, span], of sums whose weights are [sum, column]."""
@@ -39,7 +37,7 @@ class Integrals:
 
     def by_region(self, weights: Floats, geometry: Geometry) -> Floats:
         """Each region's share of those sums, as [replicate, region, sum, span]."""
-        return _split_by_region(weights, geometry) @ self.replicates.swapaxes(1, 2)[:, None]
+        return columns_for(geometry.spectrum).by_region(weights) @ self.replicates.swapaxes(1, 2)[:, None]
 
 
 def standard_error(parts: Floats) -> Floats:
@@ -47,24 +45,29 @@ def standard_error(parts: Floats) -> Floats:
     return np.sqrt(parts.var(axis=0, ddof=1).sum(axis=0) / REPLICATES)
 
 
-def integrate(
-    geometry: Geometry, seed: int, tolerance_db: float, work_limit: float = DEFAULT_WORK_LIMIT
-) -> Integrals:
-    """Add points where they help most, until every goal is met or the work limit is reached."""
-    samplers = samplers_for(geometry, seed)
+def integrate(geometry: Geometry, seed: int, tolerance_db: float, work_limit: float) -> Integrals:
+    """Add points where they help most, until every goal is met or the work limit is reached.
+
+    Work is counted, not timed, so that a capped result is reproducible. Its unit is about a second of one core.
+    """
+    samplers = [Sampler(geometry, region, seed) for region in range(len(regions_of(geometry.spectrum)))]
     goals = _Goals(geometry, tolerance_db)
     cost = np.array([sampler.work_per_point for sampler in samplers])
-    points = np.array(_FIRST_POINTS[: len(samplers)])
+    # Each round has a fixed cost, so the first is nearly as large as an easy link needs.
+    halvings = max(0, round(2 * math.log2(tolerance_db / DEFAULT_TOLERANCE_DB)))
+    fewest = np.full(len(samplers), _FEWEST_POINTS)
+    first = np.maximum([sampler.kind.first_points >> halvings for sampler in samplers], fewest)
+    points = _within_work_limit(fewest, first, cost, work_limit)
     while True:
         for sampler, count in zip(samplers, points.tolist(), strict=True):
             sampler.extend_to(count)
         at_end = np.sum([sampler.sums[:, -1] / sampler.points for sampler in samplers], axis=0)
         excess = goals.variance_over_allowed(at_end)
-        wanted = _points_wanted(points, excess[: len(samplers)], cost)
+        wanted = _points_wanted(points, excess, cost)
         affordable = _within_work_limit(points, wanted, cost, work_limit)
         if (affordable == points).all():
             replicates = np.sum([sampler.sums / sampler.points for sampler in samplers], axis=0)
-            return Integrals(replicates, int(points.sum()) * REPLICATES)
+            return Integrals(replicates, bool((excess.sum(axis=0) > 1).any()))
         points = affordable
 
 
@@ -81,26 +84,22 @@ class _Goals:
         ]
         totals = [noise * columns.counted(geometry.counts_sci) for noise in noises]
         chi1, chi2 = chi_weights(spectrum)
-        gaussian = columns.term == Term.SECOND_ORDER
+        gaussian = noise_weights(spectrum, 2.0, 6.0, dual=False)
         goals = [(total, total * share) for total in totals]
         goals += [(chi, chi1 * share * _CHI_TOLERANCE) for chi in (chi1, chi2)]
         for family, multiple in zip(FAMILIES, _FAMILY_TOLERANCE, strict=True):
-            noise = noises[0] * columns.in_family(family)
-            goals.append((noise, (noise * gaussian + totals[0] * _NEGLIGIBLE) * share * multiple))
+            members = columns.in_family(family)
+            goals.append(
+                (noises[0] * members, (gaussian * members + totals[0] * _NEGLIGIBLE) * share * multiple)
+            )
         weights, self._allowed = (np.array(column) for column in zip(*goals, strict=True))
-        self._by_region = _split_by_region(weights, geometry)
+        self._by_region = columns.by_region(weights)
 
     def variance_over_allowed(self, replicates: Floats) -> Floats:
         """As [region, goal], from [replicate, column]. A goal is met when its regions sum to 1 or less."""
         variance = (self._by_region @ replicates.T).var(axis=2, ddof=1) / REPLICATES
         allowed = (self._allowed @ replicates.mean(axis=0)) ** 2
         return np.divide(variance, allowed, out=np.zeros_like(variance), where=allowed > 0)
-
-
-def _split_by_region(weights: Floats, geometry: Geometry) -> Floats:
-    """[sum, column] to [region, sum, column]. Regions are independent, so their variances add."""
-    regions = np.arange(len(REGION_TERMS))[:, None, None]
-    return weights * (columns_for(geometry.spectrum).region == regions)
 
 
 def _points_wanted(points: np.ndarray, excess: Floats, cost: Floats) -> np.ndarray:

@@ -2,24 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
 from nlin_core.link.formats import Format
 from nlin_core.link.schema import Link, channel_plan, kerr_factor, span_chain
-from nlin_core.model.columns import FAMILIES, chi_weights, columns_for, noise_weights
+from nlin_core.model.columns import chi_weights, columns_for, noise_weights
 from nlin_core.model.geometry import Geometry, common_gamma_per_w_km, geometry_of, moments_by_frequency
-from nlin_core.model.integrate import Integrals, integrate, standard_error
+from nlin_core.model.integrate import Integrals, standard_error
+from nlin_core.model.regions import FAMILIES
 from nlin_core.units import NEPER_PER_DB, Floats
 
 # (geometry, seed, tolerance_db): where a caller puts its own cache and work limit.
 Integrator = Callable[[Geometry, int, float], Integrals]
-
-
-@lru_cache(maxsize=8)
-def integrate_or_recall(geometry: Geometry, seed: int, tolerance_db: float) -> Integrals:
-    return integrate(geometry, seed, tolerance_db)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +53,7 @@ class Noise:
         self._watts = self._gamma_squared * kerr_factor(link) ** 2 * self.power_w**3
         self._own_weights = self._weights(*moments_by_frequency(plan))
         self.distance_km = span_chain(link).distance_km
-        self.points = self._integrals.points
+        self.was_cut_short = self._integrals.was_cut_short
         self.total = self._total(self._own_weights)
 
     @cached_property

@@ -20,7 +20,7 @@ _JOE_KUO = (
     (37, (1, 1, 5, 5, 17)),
     (41, (1, 1, 5, 5, 5)),
 )
-_BITS, _INDEX_BITS, _BLOCK_BITS = 30, 22, 12
+_BITS, _INDEX_BITS, _BLOCK_BITS = 23, 22, 12
 
 REPLICATES = 16
 DIMENSIONS = len(_JOE_KUO)
@@ -38,11 +38,18 @@ class Points:
         self._shifts = generator.integers(2**_BITS, size=(DIMENSIONS, REPLICATES * parts, 1), dtype=np.int32)
 
     def take(self, dimensions: int, start: int, stop: int) -> Floats:
-        """Points `start` to `stop` of each replicate, as [dimension, replicate and then point], in (0, 1)."""
+        """Points `start` to `stop` of each replicate, as [dimension, replicate and then point], in (0, 1).
+
+        They are in single precision, and must not straddle a multiple of 4096.
+        """
         first_block, block_starts = _sobol_digits()
-        block, within = np.divmod(np.arange(start // self._parts, stop // self._parts), 2**_BLOCK_BITS)
-        digits = first_block[:dimensions, within] ^ block_starts[:dimensions, block]
-        points = (digits[:, None] ^ self._shifts[:dimensions]).reshape(dimensions, -1) + 0.5
+        block, within = divmod(start // self._parts, 2**_BLOCK_BITS)
+        digits = first_block[:dimensions, None, within : within + (stop - start) // self._parts]
+        # In the order of the first dimension, table look-ups are several times faster.
+        digits = digits.take(digits[0, 0].argsort(), axis=2)
+        shifts = self._shifts[:dimensions] ^ block_starts[:dimensions, block, None, None]
+        points = (digits ^ shifts).reshape(dimensions, -1).astype(np.float32)
+        points += 0.5
         points *= 2.0**-_BITS
         return points
 

@@ -21,9 +21,9 @@ _LEAST_DECAY = 1e-9
 
 def partial_sums(fibres: Fibres, theta: Floats) -> Iterator[Responses]:
     """H after 1, 2, … spans, in km. Every step overwrites and yields the same array."""
-    single_theta = theta.astype(np.float32)
+    single_theta = theta.astype(np.float32, copy=False)
     total = np.zeros(theta.shape, np.complex64)
-    phasor = _phasor(theta * fibres.pre_dispersion_ps2) if fibres.pre_dispersion_ps2 else None
+    phasor = _phasor(theta * np.float64(fibres.pre_dispersion_ps2)) if fibres.pre_dispersion_ps2 else None
     for run in fibres.runs:
         length_km = float(fibres.length_km[run.start])
         term, turn = span_response(
@@ -47,14 +47,14 @@ def like_spans_response(
     theta: Floats, length_km: float, count: int, alpha_per_km: float, beta2_ps2_km: float, start_ps2: float
 ) -> Responses:
     """H at the end of `count` like spans of unit strength, from the sum of the geometric series."""
-    turns = theta * (beta2_ps2_km * length_km / (2 * np.pi))
+    turns = theta * float(beta2_ps2_km * length_km / (2 * np.pi))
     response, _ = span_response((2 * np.pi * turns).astype(np.float32), alpha_per_km * length_km, length_km)
     if count > 1:
         # The series is (exp(iNφ) - 1)/(exp(iφ) - 1), and taken modulo 2π, φ vanishes where that is 0/0.
         half = (np.pi * (turns - np.rint(turns))).astype(np.float32)
         half[half == 0] = 1e-20
         response *= _phasor(half * (count - 1)) * (np.sin(half * count) / np.sin(half))
-    return response * _phasor(theta * start_ps2) if start_ps2 else response
+    return response * _phasor(theta * np.float64(start_ps2)) if start_ps2 else response
 
 
 def span_response(phase: Singles, decay: float, scale: float) -> tuple[Responses, Responses]:

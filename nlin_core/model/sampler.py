@@ -1,93 +1,102 @@
-"""The running sums of each region, extended a batch at a time in bounded memory."""
+"""The running sums of one region, extended a batch at a time in bounded memory."""
 
 import numpy as np
 
-from nlin_core.model.beats import Beats, CrossPhase, FourWave, Region, SelfChannel
-from nlin_core.model.columns import columns_for
+from nlin_core.model.beats import Beats
+from nlin_core.model.columns import FORMAT_FREE, columns_for
 from nlin_core.model.geometry import Geometry
 from nlin_core.model.points import REPLICATES, Points
+from nlin_core.model.regions import regions_of
 from nlin_core.model.response import partial_sums
 from nlin_core.model.sums import ProductSums, SelfChannelSums
-from nlin_core.model.terms import Partners, Term
+from nlin_core.model.terms import Partners
 from nlin_core.units import Floats
 
 _BATCH_POINTS = 512
+
+# Freeing one large block makes glibc keep freed memory from then on. Otherwise it hands every batch's arrays
+# back to the kernel, and the page faults cost as much as the arithmetic.
+np.empty(2**23, np.uint8)
 
 
 class Sampler:
     """`sums` is [replicate, span, column], over the first `points` points of each replicate."""
 
-    def __init__(self, geometry: Geometry, region: Region, index: int, seed: int) -> None:
-        self._geometry, self._region, self._index = geometry, region, index
+    def __init__(self, geometry: Geometry, region: int, seed: int) -> None:
+        self._geometry, self._index = geometry, region
+        self.kind = regions_of(geometry.spectrum)[region]
+        self._region = self.kind.region(geometry)
         self._columns = columns_for(geometry.spectrum)
-        self._is_self = isinstance(region, SelfChannel)
-        # Beside the point's own dimensions: two for the partners' places, or one and the nodes' shift.
-        self._partnered, spare = (tuple(Term)[:3], 2) if self._is_self else (tuple(Term)[:4], 2)
-        if isinstance(region, CrossPhase):
-            self._partnered, spare = tuple(Term)[:2], 0
-        self._dimensions = region.dimensions + spare + (not geometry.spectrum.is_square)
-        self._sequence = Points(seed, index, parts=2 if self._is_self else 1)
+        self._sequence = Points(seed, region, parts=2 if self.kind.summed else 1)
         self.points = 0
         self.sums = np.zeros((REPLICATES, len(geometry.fibres), len(self._columns)))
 
     @property
     def work_per_point(self) -> float:
         """Nominal seconds for one point of every replicate; the nanoseconds are rough measurements."""
-        fibres, is_square = self._geometry.fibres, self._geometry.spectrum.is_square
-        evaluations = len(self._partnered) + self._is_self + (not is_square)
-        each_ns = (130 if is_square else 250) + 15 * len(fibres.runs) + 3 * len(fibres)
-        return 1e-9 * REPLICATES * evaluations * each_ns
+        fibres, has_images = self._geometry.fibres, not self._geometry.spectrum.is_square
+        each_ns = (200 if has_images else 130) + 25 * len(fibres.runs) + 4 * len(fibres)
+        return 1e-9 * REPLICATES * (self.kind.evaluations + has_images) * each_ns
 
     def extend_to(self, points: int) -> None:
-        for start in range(self.points, points, _BATCH_POINTS):
-            self._add_batch(self._sequence.take(self._dimensions, start, min(start + _BATCH_POINTS, points)))
-        self.points = points
+        """To a power of two."""
+        dimensions = (
+            self._region.dimensions + self.kind.partner_dimensions + (not self._geometry.spectrum.is_square)
+        )
+        while self.points < points:
+            stop = min(_BATCH_POINTS * (self.points // _BATCH_POINTS + 1), points)
+            self._add_batch(self._sequence.take(dimensions, self.points, stop))
+            self.points = stop
 
     def _add_batch(self, uniform: Floats) -> None:
-        fibres, spectrum, region = self._geometry.fibres, self._geometry.spectrum, self._region
-        beats, spare = region.draw(uniform[: region.dimensions]), uniform[region.dimensions :]
-        partners = Partners(spectrum, region.density, beats, self._partnered, spare)
+        fibres, drawn = self._geometry.fibres, self._region.dimensions
+        beats, spare = self._region.draw(uniform[:drawn]), uniform[drawn:]
+        partners = Partners(beats, self.kind.partnered, spare)
         by_family, by_format = self._shares(beats)
-        sums: list[tuple[Term, ProductSums]] = []
-        for part in partners.contributions:
-            weights = part.weight * (by_family if part.term == Term.SECOND_ORDER else by_format)
-            sums.append((part.term, ProductSums(part.left, part.right, weights, len(fibres))))
-        accumulators: list[ProductSums | SelfChannelSums] = [summed for _, summed in sums]
-        if self._is_self:
-            node_shift = spare[1].reshape(REPLICATES, -1)[:, 0]
-            accumulators.append(SelfChannelSums(spectrum, beats, node_shift, len(fibres)))
+        products = [
+            ProductSums(part, by_family if part.term in FORMAT_FREE else by_format, len(fibres))
+            for part in partners.contributions
+        ]
+        own = (
+            SelfChannelSums(beats, spare[1].reshape(REPLICATES, -1)[:, 0], len(fibres))
+            if self.kind.summed
+            else None
+        )
 
         for span, response in enumerate(partial_sums(fibres, np.array(partners.theta))):
-            for accumulator in accumulators:
-                accumulator.add(span, response)
+            for product in products:
+                product.add(span, response)
+            if own:
+                own.add(span, response)
 
-        for term, summed in sums:
-            self.sums[:, :, self._columns.of(self._index, term)] += summed.result()
-        if self._is_self:
-            for term, values in zip(
-                tuple(Term)[3:], np.moveaxis(accumulators[-1].result(), 2, 0), strict=True
-            ):
-                self.sums[:, :, self._columns.of(self._index, term)] += values[:, :, None] * by_format[:, 0]
+        for part, product in zip(partners.contributions, products, strict=True):
+            self.sums[:, :, self._columns.of(self._index, part.term)] += product.result()
+        for term, values in zip(self.kind.summed, own.result() if own else (), strict=True):
+            self.sums[:, :, self._columns.of(self._index, term)] += values[:, :, None] * by_format[:, 0]
 
     def _shares(self, beats: Beats) -> tuple[Floats, Floats]:
         """How a point's weight spreads over a term's columns, as [column, point]: by family alone, and by
         family and then the format basis of channel c."""
-        spectrum = self._geometry.spectrum
-        by_family = np.ones((1, 1))
-        if isinstance(self._region, FourWave):
-            zero, a, b, c = spectrum.zero, beats.a, beats.b, beats.c
-            other = np.where(c != zero, c, np.where(b != zero, b, a))
-            one_other = ((a == zero) | (a == other)) & ((b == zero) | (b == other))
-            by_family = np.array([one_other, ~one_other], dtype=np.float64)
-        if spectrum.format_basis.shape[1] == 1:
+        basis = self._geometry.spectrum.format_basis
+        by_family = np.ones((1, 1), np.float32)
+        if len(self.kind.families) > 1:
+            members = _family_members(beats)
+            by_family = np.array([members[family] for family in self.kind.families], np.float32)
+        if basis.shape[1] == 1:
             return by_family, by_family
-        by_format = by_family[:, None] * spectrum.format_basis.T[:, np.atleast_1d(beats.c)]
+        by_format = by_family[:, None] * basis.T.astype(np.float32)[:, np.atleast_1d(beats.c)]
         return by_family, by_format.reshape(-1, by_format.shape[2])
 
 
-def samplers_for(geometry: Geometry, seed: int) -> list[Sampler]:
-    """One for each region that the link has, in the order of `REGION_FAMILIES`."""
-    regions: list[Region] = [SelfChannel(geometry)]
-    if len(geometry.spectrum) > 1:
-        regions += [CrossPhase(geometry), FourWave(geometry)]
-    return [Sampler(geometry, region, index, seed) for index, region in enumerate(regions)]
+def _family_members(beats: Beats) -> dict[str, np.ndarray]:
+    """The regions never draw (c, c, 0), which mirrors (0, c, c)."""
+    zero, a, b, c = beats.spectrum.zero, *map(np.asarray, (beats.a, beats.b, beats.c))
+    other = np.where(c != zero, c, np.where(b != zero, b, a))
+    at_most_one_other = ((a == zero) | (a == other)) & ((b == zero) | (b == other))
+    own_phase = (a == zero) & (b == c)
+    return {
+        "sci": other == zero,
+        "xpm": own_phase & (c != zero),
+        "xci": at_most_one_other & ~own_phase,
+        "mci": ~at_most_one_other,
+    }

@@ -3,25 +3,26 @@
 import numpy as np
 
 from nlin_core.model.beats import Beats
-from nlin_core.model.geometry import Spectrum
 from nlin_core.model.images import amplitude_at, tone_at
 from nlin_core.model.points import REPLICATES
 from nlin_core.model.response import Responses
+from nlin_core.model.terms import Contribution
 from nlin_core.units import Floats
 
 _NODES = 12
 
 
 class ProductSums:
-    """Σ weights[k, point] · Re H(θ[left]) H*(θ[right]) for each k."""
+    """A contribution's sum over the points, for each row of `shares`, which is [column, point]."""
 
-    def __init__(self, left: int, right: int, weights: Floats, span_count: int) -> None:
-        self._left, self._right = left, right
+    def __init__(self, part: Contribution, shares: Floats, span_count: int) -> None:
+        self._left, self._right = part.left, part.right
         # Powers may differ by more than single precision can hold.
-        self._scale = float(np.abs(weights).max()) or 1.0
+        self._scale = max(float(part.weight.max()), -float(part.weight.min()), 1e-300)
+        weights = shares * (part.weight * np.float64(1 / self._scale)).astype(np.float32)
         # Re(a b*) is the dot product of (real, imaginary) pairs, so each weight is needed twice.
         twice = np.empty(weights.shape, np.complex64)
-        twice.real = twice.imag = (weights / self._scale).astype(np.float32)
+        twice.real = twice.imag = weights
         self._weights = twice.view(np.float32).reshape(len(weights), REPLICATES, -1)
         self._sums = np.empty((span_count, len(weights), REPLICATES), np.float32)
 
@@ -31,7 +32,7 @@ class ProductSums:
         np.vecdot(self._weights, product.reshape(REPLICATES, -1), out=self._sums[span])
 
     def result(self) -> Floats:
-        """As [replicate, span, k]."""
+        """As [replicate, span, column]."""
         return self._sums.transpose(2, 0, 1) * np.float64(self._scale)
 
 
@@ -42,9 +43,9 @@ class SelfChannelSums:
     halves, and the product of their estimates of A is unbiased.
     """
 
-    def __init__(self, spectrum: Spectrum, beats: Beats, node_shift: Floats, span_count: int) -> None:
+    def __init__(self, beats: Beats, node_shift: Floats, span_count: int) -> None:
         assert beats.plane_weight is not None
-        zero = spectrum.zero
+        spectrum, zero = beats.spectrum, beats.spectrum.zero
         rate, half_width = float(spectrum.rate_thz[zero]), float(spectrum.width_thz[zero]) / 2
         x, y, weight = (
             values.astype(np.float32).reshape(REPLICATES, 1, -1)
@@ -76,8 +77,8 @@ class SelfChannelSums:
         )
 
     def result(self) -> Floats:
-        """As [replicate, span, 0 for sixth order or 1 for mean gain]."""
+        """The sixth-order term and the mean gain's, each as [replicate, span]."""
         first, second = self._sums.astype(np.float64).transpose(2, 1, 0, 3, 4)
         sixth_order = (first * second).mean(axis=2).sum(axis=2)
         mean_gain = (first.mean(axis=2) * second.mean(axis=2)).sum(axis=2)
-        return self._scale * np.stack([sixth_order, mean_gain], axis=2)
+        return self._scale * np.array([sixth_order, mean_gain])

@@ -1,7 +1,7 @@
 """The integrals of each family, as products of H at a drawn point and at partners of it.
 
-A partner shares some frequencies with the point and takes the others uniformly. Either could have been the
-point, so each pair is weighted by the balance heuristic, which tames a partner that lands on a peak of H.
+A partner shares some frequencies with the point and takes the others uniformly. Where either could have been
+the point, the pair is weighted by the balance heuristic, which tames a partner that lands on a peak of H.
 """
 
 from dataclasses import dataclass
@@ -12,20 +12,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nlin_core.model.beats import FOUR_PI_SQUARED, Beats, Channels
-from nlin_core.model.geometry import Spectrum
 from nlin_core.model.images import Tone, amplitude_at, draw_images, tone_at
-from nlin_core.model.theta_density import ThetaDensity
 from nlin_core.units import Floats
+
+_Amplitudes = NDArray[np.float32] | float
 
 
 class Term(IntEnum):
-    """The rows of the table in docs/model.md."""
+    """The rows of the tables in docs/model.md."""
 
     SECOND_ORDER = 0
     B_IS_C = 1
     A_IS_C = 2
     SIXTH_ORDER = 3
     MEAN_GAIN = 4
+    RIPPLE = 5
+    RIPPLE_FOURTH_ORDER = 6
 
 
 @dataclass(frozen=True)
@@ -39,49 +41,51 @@ class Contribution:
 
 
 class Partners:
-    """Collects the values of θ at which H is needed, and what each product of two of them contributes."""
+    """Collects the values of θ at which H is needed, and what each product of two of them contributes.
 
-    def __init__(
-        self,
-        spectrum: Spectrum,
-        density: ThetaDensity,
-        beats: Beats,
-        terms: tuple[Term, ...],
-        uniform: Floats,
-    ) -> None:
-        """The terms are separate integrals, so they share `uniform`: up to two places, then the images."""
-        self._spectrum, self._density, self._beats = spectrum, density, beats
-        self._image_choice = None if spectrum.is_square else uniform[-1]
+    The terms are separate integrals, so they share `uniform`: the partners' places, and last the images.
+    """
+
+    def __init__(self, beats: Beats, terms: tuple[Term, ...], uniform: Floats) -> None:
+        self._beats, self._spectrum = beats, beats.spectrum
+        self._image_choice = None if beats.spectrum.is_square else uniform[-1]
         self.theta = [beats.theta]
         self.contributions: list[Contribution] = []
-        self._add_second_order_and_b_is_c(uniform[0] if beats.partner_share is None else beats.partner_share)
+        if Term.B_IS_C in terms:
+            self._add_second_order_and_b_is_c(
+                uniform[0] if beats.partner_share is None else beats.partner_share
+            )
         if Term.A_IS_C in terms:
             self._add_a_is_c(uniform[0])
         if Term.SIXTH_ORDER in terms:
-            self._add_sixth_order(uniform[:2])
+            self._add_all_in_c(Term.SIXTH_ORDER, uniform)
+        if Term.RIPPLE in terms:
+            self._add_ripple(uniform)
 
     def _add_second_order_and_b_is_c(self, uniform: Floats) -> None:
-        beats, spectrum = self._beats, self._spectrum
+        beats = self._beats
         shared_amplitude, (f1_shift, f_shift) = self._images([(0, 1)], beats.c)
-        theta, span_thz, free_amplitude = self._slide(
-            beats.f + f_shift, beats.y + (f_shift - f1_shift), uniform
+        f, y = (
+            (beats.f, beats.y)
+            if self._spectrum.is_square
+            else (beats.f + f_shift, beats.y + (f_shift - f1_shift))
         )
+        theta, span, free_amplitude = self._slide(f, y, uniform)
         balance = self._balance(theta)
-        weight = (
-            beats.b_is_c * balance * shared_amplitude * free_amplitude * span_thz / spectrum.rate_thz[beats.c]
+        partner = self._add(
+            Term.B_IS_C, theta, balance * span * (beats.b_is_c * shared_amplitude * free_amplitude)
         )
-        partner = self._add(Term.B_IS_C, theta, weight)
 
         # Where the partner is as good a point, |H|² is averaged over both. Second and fourth order then
         # cancel point by point, as they nearly do for QPSK, and the difference has little variance.
-        share = balance / 2
-        if not (spectrum.is_square and isinstance(beats.b_is_c, float)):
-            share = share * ((beats.b_is_c > 0) & (f1_shift == 0) & (f_shift == 0))
-        own_weight = beats.weight * np.where(share > 0, share, 1) * self._amplitude**2
-        partner_weight = beats.weight * share
-        if not spectrum.is_square:
-            f1, *_, f = self._tones
-            partner_weight *= (f1.amplitude * f.amplitude * free_amplitude) ** 2
+        is_twin = np.asarray((beats.b_is_c > 0) & (f1_shift == 0) & (f_shift == 0))
+        own_weight = partner_weight = beats.weight * (balance / 2)
+        if not is_twin.all():
+            own_weight, partner_weight = np.where(is_twin, own_weight, beats.weight), is_twin * partner_weight
+        if not self._spectrum.is_square:
+            f1_tone, *_, f_tone = self._tones
+            own_weight = own_weight * self._amplitude**2
+            partner_weight = partner_weight * (f1_tone.amplitude * f_tone.amplitude * free_amplitude) ** 2
             self._add_second_order_images()
         self.contributions += [
             Contribution(Term.SECOND_ORDER, 0, 0, own_weight),
@@ -107,46 +111,75 @@ class Partners:
         weight = np.equal(beats.a, c) * amplitude * 2 * half_span / spectrum.rate_thz[c]
         self._add(Term.A_IS_C, theta, weight * self._balance(theta))
 
-    def _add_sixth_order(self, uniform: Floats) -> None:
-        beats, spectrum, c = self._beats, self._spectrum, self._beats.c
-        shared_amplitude, (f_shift,) = self._images([], c)
-        f = beats.f + f_shift
+    def _add_all_in_c(self, term: Term, uniform: Floats) -> None:
+        """The partner shares f alone."""
+        beats = self._beats
+        amplitude, (f_shift,) = self._images([], beats.c)
+        theta, weight = self._anywhere_in_c(beats.f + f_shift, uniform)
+        one_channel = np.equal(beats.a, beats.c) & np.equal(beats.b, beats.c)
+        self._add(term, theta, one_channel * amplitude * weight * self._balance(theta))
+
+    def _add_ripple(self, uniform: Floats) -> None:
+        """The ripple's sidebands with themselves, and with c's own mixing; less their means in channel 0."""
+        beats, spectrum = self._beats, self._spectrum
+        shared_amplitude, (f1_shift, f_shift) = self._images([(0, 1)], beats.c)
+        y = beats.y + (f_shift - f1_shift)
+        theta, span, free_amplitude = self._slide(beats.f + f_shift, y, uniform[0])
+        # An image may land on y = 0, which is the mean gain and no ripple.
+        is_ripple = np.abs(y) > spectrum.rate_thz[beats.c] / 2
+        self._add(Term.RIPPLE, theta, is_ripple * shared_amplitude * free_amplitude * span)
+        self._add_all_in_c(Term.RIPPLE_FOURTH_ORDER, uniform)
+
+        zero = spectrum.zero
+        is_own = np.equal(beats.a, zero) & np.equal(beats.c, zero)
+        rate, roll_off = spectrum.rate_thz[zero], spectrum.roll_off[zero]
+        f = rate * (0.5 + roll_off * (uniform[2] - 0.5))
+        theta, span, amplitude = self._slide(f, np.full_like(f, rate), uniform[0])
+        amplitude = amplitude * amplitude_at(spectrum, zero, f) * amplitude_at(spectrum, zero, f - rate)
+        self._add(Term.RIPPLE, theta, -2 * roll_off * is_own * amplitude * span)
+        f = spectrum.width_thz[zero] * (uniform[2] - 0.5)
+        theta, weight = self._anywhere_in_c(f, uniform)
+        self._add(
+            Term.RIPPLE_FOURTH_ORDER,
+            theta,
+            -(1 + roll_off) * is_own * amplitude_at(spectrum, zero, f) * weight,
+        )
+
+    def _slide(self, f: Floats, y: Floats, uniform: Floats) -> tuple[Floats, Floats, _Amplitudes]:
+        """Put f3 and f2 = f3 - y anywhere in c. Returns θ, f3's range over c's rate, and the amplitudes."""
+        spectrum, c = self._spectrum, self._beats.c
+        span_thz = np.maximum(spectrum.width_thz.take(c) - np.abs(y), 0)
+        f3 = spectrum.centre_thz.take(c) + y / 2 + span_thz * (uniform - 0.5)
+        amplitude = (
+            1.0 if spectrum.is_square else amplitude_at(spectrum, c, f3) * amplitude_at(spectrum, c, f3 - y)
+        )
+        return FOUR_PI_SQUARED * (f - f3) * y, span_thz / spectrum.rate_thz.take(c), amplitude
+
+    def _anywhere_in_c(self, f: Floats, uniform: Floats) -> tuple[Floats, Floats]:
+        """Put all three frequencies anywhere in c. Returns θ and the weight."""
+        spectrum, c = self._spectrum, self._beats.c
         low = np.maximum(spectrum.low_thz[c], f - spectrum.width_thz[c])
         f1_span = np.maximum(np.minimum(spectrum.high_thz[c], f + spectrum.width_thz[c]) - low, 0)
         f1 = low + f1_span * uniform[1]
         theta, f3_span, amplitude = self._slide(f, f - f1, uniform[0])
-        one_channel = np.equal(beats.a, c) & np.equal(beats.b, c)
-        weight = (
-            one_channel * shared_amplitude * amplitude * amplitude_at(spectrum, c, f1) * f1_span * f3_span
-        )
-        self._add(Term.SIXTH_ORDER, theta, weight * self._balance(theta) / spectrum.rate_thz[c] ** 2)
+        return theta, amplitude * amplitude_at(spectrum, c, f1) * f1_span / spectrum.rate_thz[c] * f3_span
 
-    def _slide(
-        self, f: Floats, y: Floats, uniform: Floats
-    ) -> tuple[Floats, Floats, NDArray[np.float32] | float]:
-        """Put f3 and f2 = f3 - y anywhere in c. Returns θ, f3's range and the amplitudes' product."""
-        spectrum, c = self._spectrum, self._beats.c
-        span_thz = np.maximum(spectrum.width_thz[c] - np.abs(y), 0)
-        f3 = spectrum.centre_thz[c] + y / 2 + span_thz * (uniform - 0.5)
-        amplitude = (
-            1.0 if spectrum.is_square else amplitude_at(spectrum, c, f3) * amplitude_at(spectrum, c, f3 - y)
-        )
-        return FOUR_PI_SQUARED * (f - f3) * y, span_thz, amplitude
+    def _balance(self, theta: Floats) -> Floats | float:
+        if self._beats.importance is None:
+            return 1.0
+        density, likelihood = self._beats.importance
+        return 2 * likelihood / (likelihood + density.at(theta))
 
-    def _balance(self, theta: Floats) -> Floats:
-        return 2 * self._beats.likelihood / (self._beats.likelihood + self._density.at(theta))
-
-    def _add(self, term: Term, theta: Floats, weight: Floats) -> int:
+    def _add(self, term: Term, theta: Floats, weight: Floats | NDArray[np.float32] | float) -> int:
         self.theta.append(theta)
         partner = len(self.theta) - 1
-        self.contributions.append(
-            Contribution(term, 0, partner, self._beats.weight * self._amplitude * weight)
-        )
+        weight = weight if self._spectrum.is_square else weight * self._amplitude
+        self.contributions.append(Contribution(term, 0, partner, self._beats.weight * weight))
         return partner
 
     def _images(
         self, shared: list[tuple[int, int]], free_channel: Channels | None
-    ) -> tuple[NDArray[np.float32] | float, list[Floats] | list[float]]:
+    ) -> tuple[_Amplitudes, list[Floats] | list[float]]:
         """`shared` lists (0 for f1, 1 for f2 or 2 for f3; its sign in f1 - f2 + f3)."""
         if self._image_choice is None:
             return 1.0, [0.0] * (len(shared) + 1)
@@ -165,5 +198,6 @@ class Partners:
         return [tone_at(self._spectrum, *pair) for pair in zip(channels, self._frequencies, strict=True)]
 
     @cached_property
-    def _amplitude(self) -> NDArray[np.float32] | float:
-        return 1.0 if self._spectrum.is_square else np.prod([tone.amplitude for tone in self._tones], axis=0)
+    def _amplitude(self) -> NDArray[np.float32]:
+        f1, f2, f3, f = (tone.amplitude for tone in self._tones)
+        return f1 * f2 * f3 * f

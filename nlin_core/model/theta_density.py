@@ -18,6 +18,7 @@ _FEWEST_CELLS, _MOST_CELLS = 64, 2**15
 # A power below 1 widens the peaks, which serves the shorter partial links and covers a poor imitation.
 _TEMPER = 0.95
 _SPAN_CLASSES = 4
+_LEAST_HEIGHT = 1e-20
 
 
 class ThetaDensity:
@@ -29,7 +30,7 @@ class ThetaDensity:
     def __init__(
         self, fibres: Fibres, largest: float, shape: Callable[[Floats], Floats] | None = None
     ) -> None:
-        span_ps2 = float(np.abs(np.diff(fibres.accumulated_ps2)).mean())
+        span_ps2 = float(np.abs(fibres.step_ps2).sum()) / len(fibres)
         self._knee = _EVEN_PHASE / max(span_ps2, _EVEN_PHASE / largest)
         extent = math.log1p(largest / self._knee)
         # A peak of N like spans is 2π/N wide in phase.
@@ -37,13 +38,16 @@ class ThetaDensity:
         cells = math.ceil(extent / self._step - 1e-6)
         self._edges = self._knee * np.expm1(np.arange(cells + 1) * self._step)
         self._edges[-1] = largest
-        widths = np.diff(self._edges)
+        widths = self._edges[1:] - self._edges[:-1]
         middles = self._edges[:-1] + widths / 2
-        heights = _imitation(fibres, middles, widths) ** _TEMPER
+        heights = _imitation(fibres, middles, widths)
+        heights = (heights / heights.max()).astype(np.float32).clip(_LEAST_HEIGHT) ** _TEMPER
         if shape is not None:
-            heights *= shape(middles)
-        self._heights = heights / (heights @ widths)
-        self._below = np.append(0, np.cumsum(self._heights * widths))
+            heights *= shape(middles.astype(np.float32))
+        # Single precision serves both kinds of caller, and the sums below use exactly these values.
+        # A dot product this long would wake BLAS's threads, which then spin on the other cores.
+        self._heights = heights * float(1 / (heights * widths).sum())
+        self._below = np.concatenate([[0], self._heights * widths]).cumsum()
 
     def at(self, theta: Floats) -> Floats:
         return self._heights.take(self._cell(np.abs(theta)), mode="clip")
@@ -69,29 +73,32 @@ class ThetaDensity:
 
 def _imitation(fibres: Fibres, theta: Floats, cell_width: Floats) -> Floats:
     """Each span's Lorentzian times the comb of peaks of their interference, plus the whole link's peak."""
-    amplitude = fibres.strength * fibres.effective_length_km
-    spread_ps2 = float(np.ptp(fibres.accumulated_ps2))
-    whole_link = amplitude.sum() ** 2 / (1 + (theta * (spread_ps2 / 2)) ** 2)
+    amplitude, theta_squared = fibres.strength * fibres.effective_length_km, theta * theta
+    spread_ps2 = float(fibres.accumulated_ps2.max() - fibres.accumulated_ps2.min())
+    whole_link = amplitude.sum() ** 2 / 2 / (1 + theta_squared * (spread_ps2 / 2) ** 2)
 
     reach_ps2 = np.minimum(np.abs(fibres.beta2_ps2_km) / np.maximum(fibres.alpha_per_km, 1e-12), spread_ps2)
-    classes = np.array_split(np.argsort(reach_ps2), min(_SPAN_CLASSES, len(fibres.runs)))
+    by_reach, classes = np.argsort(reach_ps2), min(_SPAN_CLASSES, len(fibres.runs))
     spans = sum(
-        (amplitude[members] ** 2).sum() / (1 + (theta * reach_ps2[members].mean()) ** 2)
-        for members in classes
+        (amplitude[members] ** 2).sum() / (1 + theta_squared * reach_ps2[members[members.size // 2]] ** 2)
+        for members in ([by_reach] if classes == 1 else np.array_split(by_reach, classes))
     )
 
     # The Poisson kernel is the mean array factor of spans whose phases correlate by `coherence`.
-    steps_ps2 = np.diff(fibres.accumulated_ps2[:: _period(fibres)])
-    blur = (theta * steps_ps2.std()) ** 2 / 2 + cell_width * (abs(steps_ps2.mean()) / 2)
-    coherence = max(0, 1 - 2 / steps_ps2.size) * np.exp(-np.minimum(blur, 30))
-    cosine = np.cos((theta * steps_ps2.mean()).astype(np.float32))
-    comb = (1 - coherence**2) / ((1 - coherence) ** 2 + 2 * coherence * (1 - cosine))
-    return spans * comb + whole_link / 2
+    ends_ps2 = fibres.accumulated_ps2[:: 1 if classes == 1 else _period(fibres)]
+    steps_ps2 = ends_ps2[1:] - ends_ps2[:-1]
+    if steps_ps2.size <= 2:
+        return spans + whole_link
+    step_ps2 = float(ends_ps2[-1] - ends_ps2[0]) / steps_ps2.size
+    blur = cell_width * (abs(step_ps2) / 2) + (0 if classes == 1 else theta_squared * (steps_ps2.var() / 2))
+    coherence = (1 - 2 / steps_ps2.size) * np.exp(-np.minimum(blur, 30).astype(np.float32))
+    versine = 1 - np.cos((theta * step_ps2).astype(np.float32))
+    return spans * ((1 - coherence**2) / ((1 - coherence) ** 2 + 2 * coherence * versine)) + whole_link
 
 
 def _period(fibres: Fibres) -> int:
     """After how many spans the dispersion map repeats; 1 if it does not."""
-    steps_ps2 = fibres.beta2_ps2_km * fibres.length_km
+    steps_ps2 = fibres.step_ps2
     for period in np.flatnonzero(steps_ps2[1 : len(fibres) // 2 + 1] == steps_ps2[0]) + 1:
         if (steps_ps2[period:] == steps_ps2[:-period]).all():
             return int(period)

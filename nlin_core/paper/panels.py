@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from nlin_core.assessment import Assessment
+from nlin_core.assessment import assess
 from nlin_core.link.formats import FORMAT_LABELS, named_format
 from nlin_core.link.schema import Link, channel_plan
 from nlin_core.model.noise import Estimate, Noise
@@ -72,7 +72,7 @@ def figures(simulate: Simulate) -> dict[str, list[Panel]]:
 
 
 def _against_power(case: Case, simulate: Simulate) -> Panel:
-    links, noise = power_series(case), Assessment(case.link()).noise
+    links, noise = power_series(case), assess(case.link()).noise
     powers_w = np.array([channel_plan(link).power_w[0] for link in links])
     ends_w = np.array([powers_w.min() / 1.25, powers_w.max() * 1.25])
     scale = 1e3 * (ends_w / noise.power_w) ** 3
@@ -94,7 +94,7 @@ def _received(case: Case, name: str, simulate: Simulate) -> Panel:
 
 
 def _along(case: Case, simulate: Simulate, **changes: float) -> Panel:
-    noise = Assessment(case.link(**changes)).noise
+    noise = assess(case.link(**changes)).noise
     series = [
         _in_db(label, "model", noise.distance_km, curve.values / noise.power_w, curve.stderrs / noise.power_w)
         for label, curve in _model_curves(noise)
@@ -111,10 +111,10 @@ def _ratios() -> list[Panel]:
         return Series(label, "model", x, ratio.values, ratio.stderrs)
 
     flat = CASES["distributed"]
-    counts, by_count = ratios.by_span_count(ratios.SPAN_COUNTS, Assessment)
-    _, limit = ratios.along(flat.link(), Assessment)
+    counts, by_count = ratios.by_span_count(ratios.SPAN_COUNTS, assess)
+    _, limit = ratios.along(flat.link(), assess)
     level = Estimate(np.full(counts.size, limit.value), np.full(counts.size, limit.stderr))
-    by_length = [series(case.label, *ratios.along(case.link(LONG_KM), Assessment)) for case in CASES.values()]
+    by_length = [series(case.label, *ratios.along(case.link(LONG_KM), assess)) for case in CASES.values()]
     at_one_length = [series("Lumped amplifiers", counts, by_count), series(flat.label, counts, level)]
     return [
         Panel(f"{LENGTH_KM} km in all", "Span count", "χ2/χ1", at_one_length, log_x=True),

@@ -6,7 +6,7 @@ import pytest
 
 from benchmarks.gnpy_peer import gnpy_snr_ase_db
 from nlin_core import compute
-from nlin_core.assessment import Assessment
+from nlin_core.assessment import assess
 from nlin_core.link.edit import edited
 from nlin_core.link.presets import PRESETS
 from tests.links import paper_link, reference_link
@@ -116,7 +116,7 @@ def test_the_ber_meets_its_threshold_where_the_margin_is_zero():
 
 def test_a_large_plan_is_sampled_with_its_edges():
     link = reference_link("c-band-97x20", span_count=4)
-    by_channel = Assessment(link).by_channel
+    by_channel = assess(link).by_channel
     assert {1, 49, 97} <= {channel.number for channel in by_channel}
     assert by_channel[-1].gsnr_db == pytest.approx(
         figures(edited(link, {"channel_under_test": 97}))["gsnr_db"], abs=0.05

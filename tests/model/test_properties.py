@@ -7,10 +7,10 @@ import pytest
 from scipy.stats.qmc import Sobol
 
 from nlin_core import InputError, compute
-from nlin_core.assessment import Assessment
+from nlin_core.assessment import Assessment, recalled_integrals
+from nlin_core.link.edit import edited
 from nlin_core.model.geometry import geometry_of
 from nlin_core.model.integrate import integrate
-from nlin_core.model.noise import integrate_or_recall
 from nlin_core.model.points import Points
 from nlin_core.model.ratio import RatioCurves
 from tests.links import REFERENCES, paper_link, reference_link
@@ -59,15 +59,15 @@ def test_anything_that_changes_the_integrals_changes_the_geometry(changes):
 
 def test_nlin_grows_as_the_cube_of_power_and_the_square_of_gamma_without_a_new_integration():
     base = compute(paper_link())
-    misses = integrate_or_recall.cache_info().misses
+    misses = recalled_integrals.cache_info().misses
     assert compute(paper_link(power_dbm=6.7)).nlin_w == pytest.approx(1000 * base.nlin_w, rel=1e-9)
     assert compute(paper_link(gamma_per_w_km=2.6)).nlin_w == pytest.approx(4 * base.nlin_w, rel=1e-9)
-    assert integrate_or_recall.cache_info().misses == misses
+    assert recalled_integrals.cache_info().misses == misses
 
 
 def test_the_same_seed_gives_the_same_numbers_and_another_does_not():
     first = compute(paper_link(), seed=5).to_dict()
-    integrate_or_recall.cache_clear()
+    recalled_integrals.cache_clear()
     assert compute(paper_link(), seed=5).to_dict() == first
     assert compute(paper_link(), seed=6).nlin_w != first["nlin_w"]
 
@@ -132,6 +132,12 @@ def test_a_tighter_tolerance_is_met():
     assert 10 * math.log10(1 + got.nlin_stderr_w / got.nlin_w) <= 0.004
 
 
+def test_a_link_whose_goals_are_costly_still_meets_its_own_tolerance():
+    link = reference_link("one-channel-1x100km-qpsk", roll_off=1, modulation="16qam")
+    for modulation in ("16qam", {"k4": 1.01, "k6": 1000}):
+        assert compute(edited(link, {"modulation": modulation}), tolerance_db=0.05).to_dict()["tolerance_met"]
+
+
 def test_a_result_cut_short_by_the_work_limit_says_so():
     cut_short = Assessment(paper_link(), 0, 0.001, lambda *request: integrate(*request, work_limit=0.01))
     assert not cut_short.tolerance_met
@@ -152,8 +158,10 @@ def test_bad_arguments_are_named(arguments, field):
 
 
 def test_the_points_are_scipys_sobol_points_shifted():
-    digits = (Points(seed=0, stream=0).take(9, 0, 2**14)[:, : 2**14] * 2**30).astype(int).T
-    expected = (Sobol(9, scramble=False, bits=30).random_base2(14) * 2**30).astype(int)
+    points = Points(seed=0, stream=0)
+    blocks = [points.take(9, start, start + 4096)[:, :4096] for start in range(0, 2**14, 4096)]
+    digits = (np.hstack(blocks) * 2**23).astype(int).T
+    expected = (Sobol(9, scramble=False).random_base2(14) * 2**23).astype(int)
     assert set(map(tuple, digits ^ digits[0])) == set(map(tuple, expected))
 
 
@@ -165,14 +173,14 @@ def quadrature_ratio(name):
 
 
 def test_ratio_curves_match_quadrature():
-    curves = RatioCurves(geometry_of(paper_link()), -21.683, seed=0, points=2048)
+    curves = RatioCurves(geometry_of(paper_link()).spectrum, -21.683, 0, seed=0, points=2048)
     lumped = curves.by_span_count(500, ALPHA_PER_KM, [5, 10, 20])
     expected = [
         quadrature_ratio(name) for name in ("paper-5x100km-qpsk", "paper-10x50km-qpsk", "paper-20x25km-16qam")
     ]
     assert (np.abs(lumped.values - expected) < 3.5 * lumped.stderrs).all()
     assert lumped.stderrs.max() < 0.015
-    distributed = curves.with_distributed_gain([20, 500])
+    distributed = curves.with_distributed_gain(np.array([20, 500]))
     assert (
         abs(distributed.value - quadrature_ratio("paper-distributed-qpsk")) < 3.5 * distributed.stderr < 0.02
     )
@@ -180,5 +188,6 @@ def test_ratio_curves_match_quadrature():
 
 def test_ratio_curves_follow_roll_off_and_pre_dispersion():
     link = reference_link("roll-off-0.2", pre_dispersion_ps_nm=-2000, back_propagation=True)
-    ratio = RatioCurves(geometry_of(link), -21.683, seed=0, points=2048).by_span_count(240, ALPHA_PER_KM, [3])
+    curves = RatioCurves(geometry_of(link).spectrum, -21.683, 2000 / 17 * 21.683, seed=0, points=2048)
+    ratio = curves.by_span_count(240, ALPHA_PER_KM, [3])
     assert abs(ratio.value - compute(link).to_dict()["chi_ratio"]) < 3.5 * ratio.stderr < 0.1

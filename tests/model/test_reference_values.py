@@ -62,5 +62,6 @@ def test_the_standard_error_covers_the_truth_over_many_seeds(name):
 
 def test_the_benchmarks_baseline_computes_the_same_chi():
     expected = REFERENCES["paper-program-defaults"]["quadrature"]
-    chi = published_chi(reference_link("paper-program-defaults"), offset_ghz=50, span_count=5)
+    link = reference_link("paper-program-defaults")
+    chi = np.mean([published_chi(link, offset_ghz=50, span_count=5, seed=seed) for seed in range(5)], axis=0)
     assert chi == pytest.approx((expected["chi1_per_w2"], expected["chi2_per_w2"]), rel=0.01)

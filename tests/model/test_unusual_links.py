@@ -142,7 +142,7 @@ def test_any_allowed_link_gives_finite_figures(spans, channels, pre_dispersion):
         link = Link(spans=spans, channels=channels, pre_dispersion_ps_nm=pre_dispersion)
     except LinkError:
         return
-    figures = figures_of(Assessment(link, integrator=lambda *request: integrate(*request, work_limit=0)))
+    figures = figures_of(Assessment(link, 0, 0.02, lambda *request: integrate(*request, work_limit=0)))
     json.dumps(figures, allow_nan=False)
     assert figures["nlin_w"] >= 0
     assert figures["tolerance_met"] or any("limit on work" in warning for warning in figures["warnings"])

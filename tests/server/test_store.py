@@ -1,5 +1,6 @@
 """The cache: bounded, one computation for a crowd, and apart for each release."""
 
+import math
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -10,7 +11,10 @@ from flask import Flask
 from callbacks import effort
 from callbacks.effort import Effort
 from callbacks.memory_cache import MemoryCache
+from callbacks.ratios import ratio_views
 from callbacks.store import Store
+from nlin_core import compute
+from nlin_core.link.edit import edited
 from tests.links import paper_link
 
 
@@ -66,3 +70,19 @@ def test_power_kurtosis_and_polmux_never_integrate_again_even_in_a_drag(monkeypa
     dragging = Effort(store, 0.02, quick=True)
     assert dragging.assess(paper_link(power_dbm=2, k4=1.5, polarization="dual")).tolerance_met
     assert not dragging.was_rough
+
+
+@pytest.mark.parametrize(("length_km", "pre_dispersion"), [(100, 0), (47.3, -3000)])
+def test_the_interpolated_ratio_curves_match_whole_computations(length_km, pre_dispersion):
+    link = paper_link(length_km=length_km, pre_dispersion_ps_nm=pre_dispersion)
+    request = Effort(Store(Flask(__name__)), 0.02, quick=False)
+    views = ratio_views(request.assess(link), request)
+    for count, ratio, error in zip(
+        views.by_count.x, views.by_count.ratio.values, views.by_count.ratio.stderrs, strict=True
+    ):
+        cut = compute(edited(link, {"span_count": count, "length_km": 5 * length_km / count})).to_dict()
+        assert ratio == pytest.approx(
+            cut["chi_ratio"], abs=3.5 * math.hypot(error, cut["chi_ratio_stderr"]) + 0.002
+        )
+    flat = compute(edited(link, {"amplification": "distributed"})).to_dict()
+    assert views.distributed_at_total == pytest.approx(flat["chi_ratio"], abs=0.01)

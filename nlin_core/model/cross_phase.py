@@ -1,0 +1,78 @@
+"""The triples (0, c, c) and (c, c, 0), which hold most of the noise and so take most of the points."""
+
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nlin_core.model.beats import FOUR_PI_SQUARED, Beats
+from nlin_core.model.geometry import Geometry
+from nlin_core.model.theta_density import ThetaDensity
+from nlin_core.units import Floats
+
+# Keeps the weights of the weakest neighbours within single precision.
+_LEAST_CHANCE = 1e-9
+
+
+class CrossPhase:
+    """θ is drawn first, then a neighbour that can reach it."""
+
+    dimensions: ClassVar[int] = 5
+
+    def __init__(self, geometry: Geometry) -> None:
+        spectrum = geometry.spectrum
+        self._spectrum = spectrum.in_single_precision
+        self._own_width = own_width = float(spectrum.width_thz[spectrum.zero])
+        distance, width = np.abs(spectrum.centre_thz), spectrum.width_thz
+        reach = FOUR_PI_SQUARED * np.minimum(width, own_width) * (distance + np.abs(width - own_width) / 2)
+        # By falling reach. Channel 0 has none, and so comes last.
+        self._neighbours = neighbours = np.argsort(-reach, kind="stable")[:-1]
+        distance, width, density = distance[neighbours], width[neighbours], spectrum.density[neighbours]
+        chance = density**2 * width / distance
+        chance = np.maximum(chance / chance.sum(), _LEAST_CHANCE)
+        self._negative_reach, self._chance_within = _single(-reach[neighbours]), _single(chance.cumsum())
+        # Four: negative y mirrors positive y, and (c, c, 0) mirrors (0, c, c).
+        self._level = 4 / FOUR_PI_SQUARED * spectrum.density[spectrum.zero] * density**2 / chance
+        # Formats differ where H varies across a neighbour, and there the total is hardest to get right.
+        varies_ps2 = float(chance @ (width / distance) * np.abs(geometry.fibres.accumulated_ps2).max()) / 3
+        self._density = ThetaDensity(
+            geometry.fibres,
+            float(reach.max()),
+            lambda theta: self._chance_at(theta) * (1 - 0.5 / (1 + (theta * varies_ps2) ** 2)),
+        )
+
+    def draw(self, uniform: Floats) -> Beats:
+        spectrum = self._spectrum
+        theta = _single(self._density.quantile(uniform[0]))
+        likelihood = self._density.at(theta)
+        available = self._chance_at(theta)
+        pick = self._chance_within.searchsorted(uniform[2] * available)
+        c = self._neighbours.take(pick)
+        centre, width = spectrum.centre_thz.take(c), spectrum.width_thz.take(c)
+        # f and f3 sit at shares r and s of the ranges that y leaves them: θ/4π² = y(slope - y(s - r)).
+        # The partner's distance from s decides χ2, so it gets a leading dimension of its own.
+        signed = 2 * uniform[1] - 1
+        room = np.sqrt(1 - np.abs(signed))
+        apart = np.copysign(1 - room, signed)
+        s, r = room * (uniform[3] - 0.5) - apart / 2, uniform[4] - 0.5
+        slope, bend = np.abs(centre) + width * s - self._own_width * r, s - r
+        doubled = theta * (2 / FOUR_PI_SQUARED)
+        jacobian = np.sqrt(np.maximum(slope * slope - 2 * bend * doubled, 1e-20))
+        y = np.minimum(doubled / (np.abs(slope) + jacobian), np.minimum(width, self._own_width))
+        own_range = self._own_width - y
+        side = np.sign(centre)
+        weight = self._level.take(pick) * (available / likelihood * own_range * (width - y) / jacobian)
+        x = side * (y * bend - slope)
+        f = y / 2 + side * own_range * r
+        theta, importance = FOUR_PI_SQUARED * x * y, (self._density, likelihood)
+        return Beats(
+            spectrum, f, x, y, spectrum.zero, c, c, theta, weight, 0.5, importance, 0.5 + side * (s + apart)
+        )
+
+    def _chance_at(self, theta: Floats) -> Floats:
+        """The summed chances of the neighbours whose θ goes this far."""
+        return self._chance_within.take(self._negative_reach[1:].searchsorted(-theta))
+
+
+def _single(values: Floats) -> NDArray[Any]:
+    return values.astype(np.float32)
