@@ -1,5 +1,6 @@
 """The dashboard. `python app.py` serves it, and `app:server` is its WSGI application."""
 
+import gc
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -34,9 +35,15 @@ def main() -> None:
 
 @cache
 def _built() -> "Flask":
-    from callbacks.application import build_server
+    # The imports make much that lasts and little garbage, so collecting meanwhile only slows the start.
+    gc.disable()
+    try:
+        from callbacks.application import build_server
 
-    return build_server(Path(__file__).parent / "assets")
+        return build_server(Path(__file__).parent / "assets")
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def __getattr__(name: str) -> "Flask":

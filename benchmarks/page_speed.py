@@ -4,7 +4,7 @@ import statistics
 import time
 from collections.abc import Iterator
 
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Browser, Locator, Page, sync_playwright
 
 from benchmarks.measure import Row, reference_link
 from benchmarks.servers import dashboard, launch_chromium
@@ -18,7 +18,7 @@ _AT_REST = "#page[aria-busy=false] #ratio-plot path.js-line"
 # Each frame in which all three plots have changed is a redraw. Its delay runs from the pointer move that
 # first gave the slider the drawn span length, to just after the frame is painted.
 _WATCH = """spanCount => {
-    const thumb = document.querySelector('#length_km-slider [role=slider]');
+    const thumb = document.getElementById('length_km-slider');
     const plots = ['power', 'accumulation', 'ratio'].map(key => document.getElementById(`${key}-plot`));
     const shape = plot => [...plot.querySelectorAll('.js-line')].map(path => path.getAttribute('d')).join();
     const shapes = () => plots.map(shape);
@@ -62,6 +62,16 @@ def page_rows() -> Iterator[Row]:
     )
 
 
+def thumb_centre(slider: Locator) -> tuple[float, float]:
+    return slider.evaluate(
+        """input => {
+            const {x, y, width, height} = input.getBoundingClientRect();
+            const share = (input.value - input.min) / (input.max - input.min);
+            return [x + height / 2 + share * (width - height), y + height / 2];
+        }"""
+    )
+
+
 def _fresh_page(browser: Browser) -> Page:
     return browser.new_page(viewport={"width": 1366, "height": 768})
 
@@ -75,9 +85,7 @@ def _drag(browser: Browser, link: Link) -> tuple[float, float]:
         page.wait_for_selector(_AT_REST, state="attached")
         page.wait_for_timeout(500)
         page.evaluate(_WATCH, link.spans[0].count)
-        box = page.locator("#length_km-slider [role=slider]").bounding_box()
-        assert box is not None
-        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        x, y = thumb_centre(page.locator("#length_km-slider"))
         page.mouse.move(x, y)
         page.mouse.down()
         started = time.perf_counter()

@@ -1,7 +1,9 @@
 """Assembling the Flask and Dash application."""
 
 import mimetypes
+import re
 from pathlib import Path
+from typing import Any
 
 import dash
 from flask import Flask
@@ -13,11 +15,20 @@ from callbacks.routes import routes
 from callbacks.store import Store
 from layouts.shell import TITLE, shell
 
+# First of the scripts, so that the browser compiles it on another thread while Dash starts.
+_PLOTLY = '<script id="plotly" async src="/_nlin/plotly.js"></script>'
+# Dash sends these to every page. Any browser that runs our modules can do without them, and starts sooner.
+_UNUSED_SCRIPTS = re.compile(r'<script src="[^"]*/(polyfill@|dash_table/)[^"]*"></script>')
+
+
+class _Dashboard(dash.Dash):
+    def interpolate_index(self, *args: Any, **parts: Any) -> str:
+        page = super().interpolate_index(*args, **parts | {"css": parts["css"] + _PLOTLY})
+        return _UNUSED_SCRIPTS.sub("", page).replace("<html>", '<html lang="en">', 1)
+
 
 def build_server(assets: Path) -> Flask:
     """Environment variables that start with NLIN_ become its settings; see docs/serving.md."""
-    # Mantine 3 draws nothing under Dash's default, React 18.
-    dash._dash_renderer._set_react_version("19.2.4")
     # Some Windows registries call .js plain text, and browsers then refuse it as a module.
     mimetypes.add_type("text/javascript", ".js")
     server = Flask(__name__, static_folder=None)
@@ -27,7 +38,7 @@ def build_server(assets: Path) -> Flask:
     server.json.sort_keys = False  # type: ignore[attr-defined]
     store = Store(server)
     server.register_blueprint(routes(store, Studies(store, server.config.get("SIMULATION_WORKERS"))))
-    app = dash.Dash(
+    app = _Dashboard(
         __name__,
         server=server,  # type: ignore[arg-type]
         title=TITLE,
@@ -37,7 +48,6 @@ def build_server(assets: Path) -> Flask:
         suppress_callback_exceptions=True,
         enable_mcp=False,
     )
-    app.index_string = app.index_string.replace("<html>", '<html lang="en">')
     app.layout = shell()
     register_callbacks(app)
     return server

@@ -68,13 +68,12 @@ def _page(place: int) -> Page:
     return Page(
         title=lesson.question,
         layout=partial(lesson_page, lesson, place + 1, before, after),
-        controls={control.key: control for control in lesson.controls},
         props=lambda state: _props(lesson, _settings(lesson, state)[0]),
         respond=partial(_respond, lesson),
         study=partial(_study, lesson) if lesson.experiment else None,
     )
 
 
-LESSON_PAGES = {"/lessons": Page("Lessons", index.layout, {})} | {
+LESSON_PAGES = {"/lessons": Page("Lessons", index.layout)} | {
     lesson.path: _page(place) for place, lesson in enumerate(index.LESSONS)
 }

@@ -13,7 +13,6 @@ from callbacks.ratios import ratio_views
 from callbacks.readings import locked_by_table
 from callbacks.store import Store
 from layouts import check, explorer
-from layouts.controls import CONTROLS
 from layouts.plots.base import Trace
 from layouts.plots.noise import launch_power_dbm
 from layouts.plots.simulated import accumulation_dots, power_dots
@@ -88,9 +87,7 @@ def _page(
     viewer: _Viewer,
     study: Callable[[State, Store], Study] | None = None,
 ) -> Page:
-    return Page(
-        title, layout, CONTROLS, lambda state: LinkState.read(state).props(), partial(_respond, viewer), study
-    )
+    return Page(title, layout, lambda state: LinkState.read(state).props(), partial(_respond, viewer), study)
 
 
 LINK_PAGES = {

@@ -1,7 +1,7 @@
 """What the browser asks for and gets back. The server keeps nothing between requests but its cache."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 from pydantic import BaseModel, Field, StrictBool, StrictFloat, StrictInt, StrictStr
 
 from callbacks.store import Store
-from layouts.controls import Control, Props
+from layouts.controls import Props
 from layouts.plots.base import Trace
 from layouts.view import View
 from nlin_core.files.limits import MAX_FILE_BYTES
@@ -68,7 +68,6 @@ class Page:
 
     title: str
     layout: Callable[[], Component]
-    controls: Mapping[str, Control]
     props: Callable[[State], Props] | None = None
     respond: Callable[[Request, Store], Reply] | None = None
     study: Callable[[State, Store], Study] | None = None

@@ -36,10 +36,9 @@ def ratio_views(assessment: Assessment, effort: Effort) -> RatioViews | None:
     )
     count_limit = max(total_km / _SHORTEST_SPAN_KM, count)
     counts = _COUNTS[: max(_LEAST_COUNTS, int(np.searchsorted(_COUNTS, count_limit, side="right")))]
-    curves = partial(
-        RatioCurves, noise.geometry.spectrum, beta2_ps2_km, noise.geometry.fibres.pre_dispersion_ps2
-    )
-    fibre = f"{noise.geometry.spectrum.key}:{beta2_ps2_km:.9g}:{alpha_per_km:.6g}:{noise.geometry.fibres.pre_dispersion_ps2}"
+    spectrum, pre_dispersion_ps2 = noise.geometry.spectrum, noise.geometry.fibres.pre_dispersion_ps2
+    curves = partial(RatioCurves, spectrum, beta2_ps2_km, pre_dispersion_ps2)
+    fibre = f"{spectrum.key}:{beta2_ps2_km:.9g}:{alpha_per_km:.6g}:{pre_dispersion_ps2}"
 
     def at_step(step: int) -> tuple[Estimate, Estimate]:
         length_km = _LENGTH_STEP**step

@@ -1,10 +1,11 @@
 """The controls: what each is, what it shows, and its components."""
 
+import json
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
@@ -32,17 +33,6 @@ class Control:
     options: Mapping[str, str] = field(default_factory=dict)
     marks: tuple[tuple[float, str], ...] = ()
     optional: bool = False
-
-    @property
-    def inputs(self) -> dict[str, str]:
-        """The ids of its Dash components, with the property that the user changes."""
-        parts = {
-            "slider": {"slider": "value", "text": "value"},
-            "number": {"text": "value"},
-            "switch": {"switch": "checked"},
-            "select": {},
-        }
-        return {f"{self.key}-{part}": name for part, name in parts[self.kind].items()}
 
 
 @dataclass(frozen=True)
@@ -126,7 +116,7 @@ def typed(value: float | None) -> str:
 
 
 def props_of(control: Control, reading: Reading) -> Props:
-    """The properties, by component id, that make the control show the reading."""
+    """The properties, by element id, that make the control show the reading."""
     key, value, locked = control.key, reading.value, reading.locked
     if control.kind == "switch":
         return {f"{key}-switch": {"checked": value, "disabled": locked}}
@@ -136,10 +126,14 @@ def props_of(control: Control, reading: Reading) -> Props:
     props: Props = {f"{key}-text": {"value": typed(value), "disabled": locked, "placeholder": reading.hint}}
     if control.kind == "slider":
         assert control.parameter and control.parameter.slider
-        least, most, _ = control.parameter.slider
-        # A typed value may lie beyond the slider's usual ends.
+        least, most, step = control.parameter.slider
         value = least if value is None else value
-        ends = {"min": min(least, value), "max": max(most, value)}
+        # A typed value may lie beyond the slider's usual ends, which then move out by whole steps.
+        below, above = (round(step * whole(round(value / step, 6)), 6) for whole in (math.floor, math.ceil))
+        ends = {
+            "min": min(least, below if below >= control.parameter.minimum else least),
+            "max": max(most, above),
+        }
         props[f"{key}-slider"] = {"value": value, "disabled": locked, **ends}
     return props
 
@@ -149,34 +143,44 @@ def component_of(control: Control) -> Component:
     name = f"{control.label}, {unit}" if unit else control.label
     parts: list[Component] = [term(control.label, control.help, key)]
     if control.kind == "switch":
-        parts.append(dmc.Switch(id=f"{key}-switch", withThumbIndicator=False, **{"aria-label": name}))
+        parts.append(_input(key, "switch", name, type="checkbox", role="switch"))
     elif control.kind == "select":
-        parts.append(select(key, name, control.options))
+        parts.append(select(f"{key}-select", name, control.options, key=key))
     else:
-        box = dmc.TextInput(
-            id=f"{key}-text", size="xs", autoComplete="off", spellCheck=False,
-            **{"aria-label": f"Type {name}" if control.kind == "slider" else name},
-        )  # fmt: skip
-        parts += [box, html.Span(unit, className="unit")]
+        box_name = f"Type {name}" if control.kind == "slider" else name
+        box = {
+            "type": "text",
+            "autocomplete": "off",
+            "spellcheck": "false",
+            "aria-describedby": f"{key}-error",
+        }
+        parts += [_input(key, "text", box_name, **box), html.Span(unit, className="unit")]
     if control.kind == "slider":
         assert control.parameter and control.parameter.slider
-        marks = [{"value": value, "label": label} for value, label in control.marks]
-        parts.append(
-            dmc.Slider(
-                id=f"{key}-slider", step=control.parameter.slider[2], updatemode="drag", thumbLabel=name,
-                label=None, marks=marks, size="sm", thumbSize=18,
-                className="labelled" if any(label for _, label in control.marks) else "",
-            )
-        )  # fmt: skip
+        marks = [
+            html.Span(html.Span(label), className="mark", style={"--at": f"{at}"})
+            for at, label in control.marks
+        ]
+        thumb = _input(
+            key, "slider", name, type="range", role="slider", step=f"{control.parameter.slider[2]}"
+        )
+        is_labelled = any(label for _, label in control.marks)
+        parts.append(html.Div([*marks, thumb], className="track labelled" if is_labelled else "track"))
     parts.append(html.Div(id=f"{key}-error", className="field-error", role="alert", **data(error=key)))
     return html.Div(parts, className=f"control {control.kind}", **data(control=key))
 
 
-def select(key: str, name: str, options: Mapping[str, str]) -> Component:
-    """The browser's own select, which phones and screen readers handle best."""
+def select(element_id: str, name: str, options: Mapping[str, str], **attributes: str) -> Component:
     choices = [html.Option(label, value=value) for value, label in options.items()]
     other = html.Option(value=OTHER, hidden=True, disabled=True)
-    return html.Select([*choices, other], id=f"{key}-select", **data(select=key, aria_label=name))
+    return html.Select([*choices, other], id=element_id, **data(aria_label=name, **attributes))
+
+
+def _input(key: str, part: str, name: str, **attributes: str) -> Component:
+    """Dash has no plain input element, so a script puts one here."""
+    return html.Span(
+        **data(input=json.dumps({"id": f"{key}-{part}", **data(key=key, aria_label=name), **attributes}))
+    )
 
 
 def controls(*keys: str) -> list[Component]:

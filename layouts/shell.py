@@ -1,6 +1,5 @@
 """The frame around every page."""
 
-import dash_mantine_components as dmc
 from dash import dcc, html
 from dash.development.base_component import Component
 
@@ -11,8 +10,6 @@ from nlin_core.assessment import Assessment
 from nlin_core.link.presets import PRESETS
 
 TITLE = "NLIN dashboard"
-
-_THEME = {"fontFamily": "var(--font)", "primaryShade": {"light": 8, "dark": 5}}
 
 
 def shell() -> Component:
@@ -32,12 +29,12 @@ def shell() -> Component:
         html.Main(id="page"),
         html.Div(id="toast", role="status"),
     ]
-    return dmc.MantineProvider(frame, id="theme", theme=_THEME, defaultColorScheme="auto")
+    return html.Div(frame)
 
 
 def link_toolbar(title: str, *extra: Component) -> Component:
     """What the explorer and the link check can both do with the link."""
-    presets = select("preset", "Preset", {key: link.name for key, link in PRESETS.items()})
+    presets = select("preset-select", "Preset", {key: link.name for key, link in PRESETS.items()})
     share = menu(
         "Share",
         "Share",

@@ -1,51 +1,23 @@
-// Controls to the session, and replies back to the controls.
+// The inputs: from the user to the session, and from replies back to them.
+// They are the browser's own, made here: Dash spends 20 ms on each value that one of its components reports.
 
-import { all, setProps, setText } from "./dom.js";
+import { all, element, setText } from "./dom.js";
 import { enter, refresh, session } from "./session.js";
 
 const TYPING_PAUSE_MS = 700;
 
-// What each Dash component is known to show. A callback that reports just that is an echo, not the user.
-let shown = {};
 let typing = null;
 
-export function startFrom(props) {
-  shown = props;
-  stopTyping();
-}
+const keyOf = (input) => input.dataset.key ?? input.dataset.cell;
 
-export function changed(id, name, value) {
-  if (!shown[id] || shown[id][name] === value) return;
-  shown[id][name] = value;
-  const [, key, part] = id.match(/^(.*)-(\w+)$/);
-  if (part === "text") return typeInto(document.getElementById(id), key);
-  finishTyping();
-  enter(key, value);
-}
-
-/** A typed value counts after a pause, on Enter, or on leaving the box. */
-export function typeInto(input, key) {
-  if (typing && typing.input !== input) finishTyping();
-  clearTimeout(typing?.timer);
-  typing = { input, key, timer: setTimeout(finishTyping, TYPING_PAUSE_MS) };
-  input.isEdited = true;
-  if (document.activeElement !== input) finishTyping();
-}
-
-export function finishTyping() {
-  const finished = typing;
-  stopTyping();
-  if (finished) enter(finished.key, finished.input.value);
-}
-
-export function stopTyping() {
-  clearTimeout(typing?.timer);
-  typing = null;
+/** Fills the places that the layout has left for inputs. */
+export function buildInputs() {
+  for (const place of all("[data-input]")) place.replaceChildren(element("input", JSON.parse(place.dataset.input)));
 }
 
 /** True while a field holds something of the user's that a reply must not overwrite. */
-export function isUsers(input, key) {
-  return session.entries.has(key) || typing?.input === input || (input.isEdited && document.activeElement === input);
+export function isUsers(input) {
+  return session.entries.has(keyOf(input)) || typing?.input === input || (input.isEdited && document.activeElement === input);
 }
 
 export function releaseFields() {
@@ -55,58 +27,84 @@ export function releaseFields() {
 
 export function showProps(propsById) {
   for (const [id, props] of Object.entries(propsById)) {
-    const [, key, part] = id.match(/^(.*)-(\w+)$/);
-    const target = document.getElementById(id);
-    if (!target) continue;
-    if (part === "select") {
-      if (!session.entries.has(key)) showSelect(target, props);
-    } else if (part === "text" && session.dragging) {
-      // A pass through Dash for every frame would halve the rate; the reply after the drag makes it good.
-      target.value = props.value;
-    } else if (!session.dragging && !isUsers(target, key)) {
-      const differing = Object.entries(props).filter(([name, value]) => shown[id][name] !== value);
-      Object.assign(shown[id], props);
-      if (differing.length) setProps(id, Object.fromEntries(differing));
-      if (part === "text") target.value = props.value;
-    }
+    const input = document.getElementById(id);
+    if (!input || isUsers(input)) continue;
+    if (input.tagName === "SELECT") showSelect(input, props);
+    else if (input.type !== "range") assignChanged(input, props);
+    else if (!session.dragging) showSlider(input, props);
   }
-}
-
-export function moveSlider(key, value) {
-  shown[`${key}-slider`].value = value;
-  setProps(`${key}-slider`, { value });
 }
 
 export function showSelect(select, { value, disabled = false, other = "" }) {
   setText(select.querySelector('[value="other"]'), other);
-  select.value = value;
-  select.disabled = disabled;
+  assignChanged(select, { value, disabled });
+}
+
+/** As if the user had moved it. */
+export function moveSlider(slider, value) {
+  showSlider(slider, { value });
+  document.getElementById(`${keyOf(slider)}-text`).value = value;
+  enter(keyOf(slider), value);
+}
+
+function showSlider(slider, { value, ...limits }) {
+  assignChanged(slider, { ...limits, value });
+  // The thumb snaps to a step, and a typed value need not.
+  for (const [name, number] of Object.entries({ now: value, min: slider.min, max: slider.max })) {
+    slider.setAttribute(`aria-value${name}`, number);
+    slider.closest(".track").style.setProperty(`--${name}`, number);
+  }
+}
+
+function assignChanged(input, props) {
+  for (const [name, value] of Object.entries(props)) if (String(input[name]) !== String(value)) input[name] = value;
 }
 
 export function showErrors(messages) {
   for (const note of all("[data-error]")) {
-    const key = note.dataset.error;
-    setText(note, messages[key] ?? "");
-    const input = document.getElementById(`${key}-text`);
-    input?.setAttribute("aria-invalid", key in messages);
-    input?.setAttribute("aria-describedby", note.id);
+    setText(note, messages[note.dataset.error] ?? "");
+    document.getElementById(`${note.dataset.error}-text`)?.setAttribute("aria-invalid", note.dataset.error in messages);
   }
 }
 
+/** A typed value counts after a pause, on Enter, or on leaving the box. */
+function typeInto(input) {
+  if (typing?.input !== input) finishTyping();
+  stopTyping();
+  typing = { input, timer: setTimeout(finishTyping, TYPING_PAUSE_MS) };
+  input.isEdited = true;
+}
+
+function finishTyping() {
+  const input = typing?.input;
+  stopTyping();
+  if (input) enter(keyOf(input), input.value);
+}
+
+function stopTyping() {
+  clearTimeout(typing?.timer);
+  typing = null;
+}
+
+function endDrag() {
+  if (!session.dragging) return;
+  session.dragging = false;
+  refresh(false);
+}
+
 export function watchControls() {
-  const startDrag = (event) => {
-    if (event.target.closest?.(".mantine-Slider-root")) session.dragging = true;
-  };
-  const endDrag = () => {
-    if (!session.dragging) return;
-    session.dragging = false;
-    refresh(false);
-  };
-  document.addEventListener("pointerdown", startDrag, true);
+  document.addEventListener("input", ({ target }) => {
+    if (!keyOf(target)) return;
+    if (target.type === "range") moveSlider(target, target.valueAsNumber);
+    else if (target.type === "checkbox") enter(keyOf(target), target.checked);
+    else if (target.tagName === "SELECT") enter(keyOf(target), target.value);
+    else typeInto(target);
+  });
+  document.addEventListener("pointerdown", ({ target }) => (session.dragging ||= target.type === "range"));
   for (const name of ["pointerup", "pointercancel", "blur"]) window.addEventListener(name, endDrag);
   document.addEventListener("keydown", (event) => event.key === "Enter" && finishTyping());
-  document.addEventListener("focusout", (event) => {
-    event.target.isEdited = false;
-    if (typing?.input === event.target) finishTyping();
+  document.addEventListener("focusout", ({ target }) => {
+    target.isEdited = false;
+    if (typing?.input === target) finishTyping();
   });
 }

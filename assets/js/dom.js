@@ -27,8 +27,6 @@ export function fill(target, content, build) {
   target.replaceChildren(...build(content));
 }
 
-export const setProps = (id, props) => window.dash_clientside.set_props(id, props);
-
 let toastTimer;
 
 export function toast(message) {

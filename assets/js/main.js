@@ -2,7 +2,7 @@
 
 import { showPresenting, stopPlaying, togglePlaying, togglePresenting, watchLessonKeys } from "./classroom.js";
 import * as controls from "./controls.js";
-import { all, having, setProps, toast } from "./dom.js";
+import { all, having, toast } from "./dom.js";
 import * as files from "./files.js";
 import { forgetPlots } from "./plots.js";
 import { explain } from "./server.js";
@@ -11,8 +11,6 @@ import { cancelSimulation, forgetSimulation, startSimulation } from "./simulatio
 import { turnPage } from "./tables.js";
 import { toggleTheme, watchTheme } from "./theme.js";
 import { showFailure, showReply, showRoutes } from "./view.js";
-
-export const changed = controls.changed;
 
 // Any other button's action is the server's to carry out.
 const BUTTONS = {
@@ -40,6 +38,8 @@ const BUTTONS = {
   },
 };
 
+watchTheme();
+
 let visit = 0;
 let renderedPath = null;
 
@@ -47,12 +47,10 @@ export function started() {
   Object.assign(session, { onReply: showReply, onFailure: showFailure });
   controls.watchControls();
   files.watchDrops();
-  watchTheme();
   watchLessonKeys();
   window.addEventListener("popstate", openAddress);
   document.addEventListener("click", clicked);
-  document.addEventListener("change", selected);
-  document.addEventListener("input", ({ target }) => target.matches("input[data-cell]") && controls.typeInto(target, target.dataset.cell));
+  document.addEventListener("change", ({ target }) => target.id === "preset-select" && choosePreset(target.value));
   document.addEventListener("keydown", (event) => event.key === "Escape" && closeMenus());
   openAddress();
 }
@@ -61,7 +59,8 @@ export function rendered(page) {
   if (Number(page.visit) !== visit) return;
   if (!having("visit", page.visit)) return void setTimeout(rendered, 5, page);
   document.title = page.title;
-  controls.startFrom(page.shown);
+  controls.buildInputs();
+  controls.showProps(page.props);
   showRoutes();
   showPresenting();
   session.path = page.live ? page.path : null;
@@ -80,7 +79,7 @@ function openAddress() {
   forgetSimulation();
   forgetPlots();
   document.getElementById("page").classList.remove("stale");
-  setProps("address", { data: { path, state: session.state, visit: ++visit } });
+  window.dash_clientside.set_props("address", { data: { path, state: session.state, visit: ++visit } });
 }
 
 async function navigate(path) {
@@ -121,11 +120,8 @@ async function clicked(event) {
   }
 }
 
-function selected({ target }) {
-  const key = target.dataset.select ?? (target.tagName === "SELECT" && target.dataset.cell);
-  if (key === "preset") {
-    dropEntries();
-    files.closeReport();
-    act("preset", target.value);
-  } else if (key) enter(key, target.value);
+function choosePreset(key) {
+  dropEntries();
+  files.closeReport();
+  act("preset", key);
 }

@@ -6,6 +6,8 @@ const MOVING_KEYS = new Set(["x", "y", "customdata", "name", "label"]);
 
 const styleOf = (traces) => JSON.stringify(traces, (key, value) => (MOVING_KEYS.has(key) ? undefined : value));
 
+const sameNumbers = (some, others) => some.length === others.length && some.every((value, at) => value === others[at]);
+
 export function moveCurves(plot, traces, layout) {
   if (!plot._fullData || !traces.length || styleOf(traces) !== styleOf(plot.drawnTraces)) return false;
   const moves = traces.map((trace, index) => plannedMove(plot, trace, index));
@@ -23,7 +25,7 @@ export function moveCurves(plot, traces, layout) {
 function plannedMove(plot, trace, index) {
   const full = plot._fullData[index];
   const before = plot.drawnTraces[index];
-  if (String([trace.x, trace.y]) === String([before.x, before.y])) return () => {};
+  if (sameNumbers(trace.x, before.x) && sameNumbers(trace.y, before.y)) return () => {};
   const group = plot.querySelector(`.scatterlayer .trace${full.uid}`);
   if (!group || trace.error_y || [...trace.x, ...trace.y].includes(null)) return null;
   const [xAxis, yAxis] = [full.xaxis, full.yaxis].map((id) => plot._fullLayout[id.replace(/^[xy]/, "$&axis")]);

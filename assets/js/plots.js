@@ -5,9 +5,7 @@ import { moveCurves } from "./move-curves.js";
 
 const CONFIG = { displayModeBar: false, showSendToCloud: false, displaylogo: false, showTips: false };
 
-const plotlyLoaded = new Promise((resolve, reject) => {
-  document.head.append(Object.assign(element("script", { src: "/_nlin/plotly.js" }), { onload: resolve, onerror: reject }));
-});
+const plotlyLoaded = window.Plotly ?? new Promise((resolve) => (document.getElementById("plotly").onload = resolve));
 
 const figures = new Map();
 let overlays = {};
@@ -36,11 +34,11 @@ function draw(key, moving) {
   const plot = having("plot", key);
   if (!plot || !figures.has(key)) return;
   resizes.observe(plot);
-  // A hidden plot is drawn when it gets its size back.
-  if (!plot.offsetParent) return void (plot.drawnSize = null);
   const traces = [...figures.get(key).data, ...(overlays[key] ?? [])];
   fill(having("legend", key), traces.filter((trace) => trace.showlegend !== false).map(legendEntry), buildLegend);
   if (moving && moveCurves(plot, traces, figures.get(key).layout)) return;
+  // A hidden plot is drawn when it gets its size back.
+  if (!plot.offsetParent) return void (plot.drawnSize = null);
   const { data, layout } = themed({ data: traces, layout: withStyle(figures.get(key).layout, plot) }, plot);
   Object.assign(plot, { drawnTraces: traces, drawnSize: sizeOf(plot) });
   return Plotly.react(plot, data, layout, CONFIG);

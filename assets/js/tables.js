@@ -49,7 +49,7 @@ function showEditor(editor) {
     const [, number, column] = key.split(".");
     const cell = rows[number - 1][columns.findIndex((candidate) => candidate.key === column)];
     if (session.entries.has(key) && !input.isEdited) input.value = session.entries.get(key);
-    else if (isUsers(input, key)) continue;
+    else if (isUsers(input)) continue;
     else if (input.tagName === "SELECT") showSelect(input, { value: cell.hint ? "other" : cell, other: cell.hint });
     else Object.assign(input, { value: cell.hint ? "" : cell, placeholder: cell.hint ?? "" });
   }
@@ -79,7 +79,7 @@ function buildEditor(name, { noun, columns, rows }, first) {
 
 function buildCell({ key, label, unit, options }, row, rowLabel) {
   const attributes = { "data-cell": `${row}.${key}`, "aria-label": `${label} of ${rowLabel}${unit ? `, ${unit}` : ""}` };
-  if (!options.length) return element("input", { ...attributes, class: key, autocomplete: "off", spellcheck: "false" });
+  if (!options.length) return element("input", { ...attributes, type: "text", class: key, autocomplete: "off", spellcheck: "false" });
   const choices = options.map(([value, text]) => element("option", { value }, text));
   return element("select", attributes, ...choices, element("option", { value: "other", hidden: "", disabled: "" }));
 }

@@ -1,19 +1,22 @@
 // Light or dark: the system's choice, until the user makes one.
 
-import { setProps } from "./dom.js";
 import { redraw } from "./plots.js";
 
 const STORAGE_KEY = "nlin-theme";
-const SCHEME = "data-mantine-color-scheme";
+
+const systemIsDark = matchMedia("(prefers-color-scheme: dark)");
+
+function showTheme() {
+  document.documentElement.dataset.theme = localStorage.getItem(STORAGE_KEY) ?? (systemIsDark.matches ? "dark" : "light");
+  redraw();
+}
 
 export function toggleTheme() {
-  const scheme = document.documentElement.getAttribute(SCHEME) === "dark" ? "light" : "dark";
-  setProps("theme", { forceColorScheme: scheme });
-  localStorage.setItem(STORAGE_KEY, scheme);
+  localStorage.setItem(STORAGE_KEY, document.documentElement.dataset.theme === "dark" ? "light" : "dark");
+  showTheme();
 }
 
 export function watchTheme() {
-  new MutationObserver(() => redraw()).observe(document.documentElement, { attributeFilter: [SCHEME] });
-  const chosen = localStorage.getItem(STORAGE_KEY);
-  if (chosen) setProps("theme", { forceColorScheme: chosen });
+  systemIsDark.addEventListener("change", showTheme);
+  showTheme();
 }

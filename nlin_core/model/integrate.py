@@ -48,7 +48,7 @@ def standard_error(parts: Floats) -> Floats:
 def integrate(geometry: Geometry, seed: int, tolerance_db: float, work_limit: float) -> Integrals:
     """Add points where they help most, until every goal is met or the work limit is reached.
 
-    Work is counted, not timed, so that a capped result is reproducible. Its unit is about a second of one core.
+    Work is counted, not timed, so that a capped result is reproducible. A unit is about a core-second.
     """
     samplers = [Sampler(geometry, region, seed) for region in range(len(regions_of(geometry.spectrum)))]
     goals = _Goals(geometry, tolerance_db)

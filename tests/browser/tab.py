@@ -5,6 +5,7 @@ from urllib.parse import parse_qs, urlsplit
 
 from playwright.sync_api import expect
 
+from benchmarks.page_speed import thumb_centre
 from callbacks.address import link_of
 from tests.waiting import eventually
 
@@ -53,8 +54,7 @@ class Tab:
 
     def grab(self, name):
         """Press the mouse on a slider's thumb, and return where."""
-        box = self.slider(name).bounding_box()
-        x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+        x, y = thumb_centre(self.slider(name))
         self.page.mouse.move(x, y)
         self.page.mouse.down()
         return x, y

@@ -6,6 +6,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from benchmarks.page_speed import thumb_centre
 from layouts.lessons.index import LESSONS
 from tests.waiting import eventually
 
@@ -37,10 +38,10 @@ def test_no_page_scrolls_sideways_on_a_phone_and_a_touch_moves_a_slider(open_tab
     tab = open_tab("/lessons", **PHONE)
     assert [path for path in PATHS if tab.visit(path).scrolls_sideways] == []
     tab.visit("/lessons/ratio")
-    thumb = tab.slider("Spans in 500 km").bounding_box()
+    x, y = thumb_centre(tab.slider("Spans in 500 km"))
     touch = tab.page.context.new_cdp_session(tab.page)
     for kind, shift in (("touchStart", 0), ("touchMove", 40), ("touchMove", 150)):
-        point = {"x": thumb["x"] + 10 + shift, "y": thumb["y"] + 10}
+        point = {"x": x + shift, "y": y}
         touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})
     touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
     expect(tab.part("takeaway")).to_contain_text(re.compile(r"With [23]\d spans"))
