@@ -19,6 +19,7 @@ export const session = {
   onFailure: () => {},
 };
 
+// Pressed buttons, each with the entries that came before it: later ones must wait for it.
 let actions = [];
 let era = 0;
 let inFlight = false;
@@ -56,7 +57,7 @@ export function enter(key, value) {
 }
 
 export function act(name, argument = "") {
-  actions.push([name, argument]);
+  actions.push({ action: [name, argument], entries: new Map(session.entries) });
   unrecorded = Symbol(name);
   refresh();
 }
@@ -81,15 +82,15 @@ export async function settled() {
 async function send() {
   if (inFlight || !wanted || !session.path) return;
   const quick = wanted.quick || session.dragging;
-  const [entries, sentEra, started] = [new Map(session.entries), era, performance.now()];
-  const action = actions[0] ?? null;
+  const [entries, sentEra, started] = [new Map((actions[0] ?? session).entries), era, performance.now()];
+  const action = actions[0]?.action ?? null;
   const request = { path: session.path, state: session.state, entries: Object.fromEntries(entries), action, quick };
   wanted = null;
   setBusy(true);
   const outcome = await post("view", request).then((response) => response.json()).catch((error) => error);
   inFlight = false;
   const isCurrent = sentEra === era && session.path === request.path;
-  if (isCurrent && outcome instanceof Refusal) actions = [];
+  if (isCurrent && outcome instanceof Refusal) dropActions();
   else if (isCurrent && outcome instanceof Error) setTimeout(refresh, RETRY_MS);
   else if (isCurrent) {
     if (!quick) lastAccurateMs = performance.now() - started;
@@ -103,12 +104,22 @@ async function send() {
 
 function accept(reply, entries, action) {
   session.state = reply.state;
-  for (const [key, value] of entries) if (session.entries.get(key) === value) session.entries.delete(key);
   if (action) actions.shift();
-  if (actions.length) wanted ??= { quick: true };
+  for (const { entries: waiting } of [session, ...actions]) {
+    for (const [key, value] of entries) if (waiting.get(key) === value) waiting.delete(key);
+  }
+  if (actions.length || session.entries.size) wanted ??= { quick: true };
   if (session.dragging) return;
   if (reply.rough) wanted ??= { quick: false };
   record();
+}
+
+/** What was entered after them has not been tried yet, and may be the correction. */
+function dropActions() {
+  if (actions.length && [...session.entries].some(([key, value]) => actions[0].entries.get(key) !== value)) {
+    wanted ??= { quick: true };
+  }
+  actions = [];
 }
 
 function record() {

@@ -21,6 +21,10 @@ class Progress:
     is_done: bool = False
     failure: str = ""
 
+    @property
+    def has_ended(self) -> bool:
+        return self.is_done or bool(self.failure)
+
 
 class Board:
     """A visitor is a random name that only their browser knows, so nobody can withdraw another's interest.
@@ -41,13 +45,19 @@ class Board:
         return bool(self._visitors(job))
 
     def claim(self, job: str) -> bool:
-        """True if no other process runs the job. The claim lapses unless `report` renews it."""
-        return self._store.add(f"job:{job}:owner", True, _LEASE_S)
+        """True if no process runs the job or has ended it. The claim lapses unless `report` renews it."""
+        if not self._store.add(f"job:{job}:owner", True, _LEASE_S):
+            return False
+        # It may have ended since the caller last looked.
+        if (progress := self.progress(job)) and progress.has_ended:
+            self.release(job)
+            return False
+        return True
 
     def report(self, job: str, progress: Progress) -> None:
         lifetime_s = None if progress.is_done else ABANDONED_AFTER_S
         self._store.set(f"job:{job}", progress, lifetime_s)
-        if progress.is_done or progress.failure:
+        if progress.has_ended:
             self.release(job)
         else:
             self._store.set(f"job:{job}:owner", True, _LEASE_S)

@@ -26,7 +26,10 @@ class Tab:
     @property
     def link(self):
         """The link in the address bar."""
-        return link_of(parse_qs(urlsplit(self.page.evaluate("location.href")).fragment)["link"][0])
+        return self.link_in("link")
+
+    def link_in(self, key):
+        return link_of(parse_qs(urlsplit(self.page.evaluate("location.href")).fragment)[key][0])
 
     def reaches(self, condition):
         """Wait until the address holds such a link and its accurate figures are drawn, and return it."""

@@ -51,6 +51,19 @@ def test_a_preset_edited_pinned_and_shared_gives_the_same_numbers_elsewhere(open
     expect(tab.page.get_by_role("combobox", name="Format", exact=True)).to_have_value("16qam")
 
 
+def test_buttons_and_entries_keep_their_order_while_the_server_is_slow(open_tab):
+    tab, held = open_tab("/check"), []
+    tab.page.route("**/_nlin/view", lambda route: held.append(route))
+    tab.type("^Length of span 1", "70")
+    tab.press("Pin as baseline")
+    tab.type("^Length of span 1", "60")
+    tab.press("Copy span 1")
+    tab.type("^Length of span 1", "50")
+    tab.page.unroute("**/_nlin/view")
+    tab.reaches(lambda link: [span.length_km for span in link.spans] == [50, 60])
+    assert [span.length_km for span in tab.link_in("pin").spans] == [70]
+
+
 def test_the_explorer_keeps_a_table_of_unlike_spans(open_tab):
     tab = open_tab("/check")
     tab.press("Copy span 1")

@@ -10,6 +10,7 @@ from flask import Flask
 
 from callbacks import effort
 from callbacks.effort import Effort
+from callbacks.jobs.board import Board, Progress
 from callbacks.memory_cache import MemoryCache
 from callbacks.ratios import ratio_views
 from callbacks.store import Store
@@ -86,3 +87,13 @@ def test_the_interpolated_ratio_curves_match_whole_computations(length_km, pre_d
         )
     flat = compute(edited(link, {"amplification": "distributed"})).to_dict()
     assert views.distributed_at_total == pytest.approx(flat["chi_ratio"], abs=0.01)
+
+
+@pytest.mark.parametrize("ending", [Progress(is_done=True), Progress(failure="killed")])
+def test_a_job_that_has_just_ended_is_not_started_again(ending):
+    board = Board(Store(Flask(__name__)))
+    assert (board.claim("job"), board.claim("job")) == (True, False)
+    board.report("job", ending)
+    assert not board.claim("job")
+    board.forget("job")
+    assert board.claim("job")
