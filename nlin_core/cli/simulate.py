@@ -13,6 +13,7 @@ from rich.table import Table
 from nlin_core import InputError, Link, NlinError, Simulation
 from nlin_core.cli.console import console, print_json, progress_bar, report_warnings
 from nlin_core.cli.link_argument import takes_link
+from nlin_core.display import fixed, with_error
 from nlin_core.link.parameters import Parameter
 from nlin_core.splitstep import options as o
 from nlin_core.splitstep.execute import execute
@@ -115,12 +116,13 @@ def _print_summary(result: Simulation) -> None:
 def _level(nlin_w: float, stderr_w: float | None) -> str:
     """
     >>> _level(1e-7, 1e-9), _level(1e-7, None), _level(0, 0)
-    ('-40.00 ± 0.04 dBm', '-40.00 dBm', 'none')
+    ('−40.00 ± 0.04 dBm', '−40.00 dBm', 'none')
     """
     if (level_dbm := to_dbm(nlin_w)) is None:
         return "none"
-    error = "" if stderr_w is None else f" ± {stderr_w / nlin_w / NEPER_PER_DB:.2f}"
-    return f"{level_dbm:.2f}{error} dBm"
+    if stderr_w is None:
+        return fixed(level_dbm, 2, "dBm")
+    return with_error(level_dbm, stderr_w / nlin_w / NEPER_PER_DB, "dBm")
 
 
 def _write_symbols(result: Simulation, path: Path) -> None:

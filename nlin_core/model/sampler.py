@@ -7,7 +7,7 @@ from nlin_core.model.columns import FORMAT_FREE, columns_for
 from nlin_core.model.geometry import Geometry
 from nlin_core.model.points import REPLICATES, Points
 from nlin_core.model.regions import regions_of
-from nlin_core.model.response import partial_sums
+from nlin_core.model.response import Singles, partial_sums
 from nlin_core.model.sums import ProductSums, SelfChannelSums
 from nlin_core.model.terms import Partners
 from nlin_core.units import Floats
@@ -74,7 +74,7 @@ class Sampler:
         for term, values in zip(self.kind.summed, own.result() if own else (), strict=True):
             self.sums[:, :, self._columns.of(self._index, term)] += values[:, :, None] * by_format[:, 0]
 
-    def _shares(self, beats: Beats) -> tuple[Floats, Floats]:
+    def _shares(self, beats: Beats) -> tuple[Singles, Singles]:
         """How a point's weight spreads over a term's columns, as [column, point]: by family alone, and by
         family and then the format basis of channel c."""
         basis = self._geometry.spectrum.format_basis

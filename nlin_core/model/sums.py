@@ -5,7 +5,7 @@ import numpy as np
 from nlin_core.model.beats import Beats
 from nlin_core.model.images import amplitude_at, tone_at
 from nlin_core.model.points import REPLICATES
-from nlin_core.model.response import Responses
+from nlin_core.model.response import Responses, Singles
 from nlin_core.model.terms import Contribution
 from nlin_core.units import Floats
 
@@ -15,7 +15,7 @@ _NODES = 12
 class ProductSums:
     """A contribution's sum over the points, for each row of `shares`, which is [column, point]."""
 
-    def __init__(self, part: Contribution, shares: Floats, span_count: int) -> None:
+    def __init__(self, part: Contribution, shares: Singles, span_count: int) -> None:
         self._left, self._right = part.left, part.right
         # Powers may differ by more than single precision can hold.
         self._scale = max(float(part.weight.max()), -float(part.weight.min()), 1e-300)

@@ -10,6 +10,7 @@ import numpy as np
 from nlin_core.errors import InputError
 from nlin_core.link.channels import ChannelPlan
 from nlin_core.link.schema import Link, channel_plan
+from nlin_core.link.slips import unit_warnings
 from nlin_core.splitstep.cost import Cost, memory_bytes, refuse_if_too_large, step_seconds
 from nlin_core.splitstep.fourier import fast_length
 from nlin_core.splitstep.grid import Band, Grid, lay_out
@@ -99,7 +100,7 @@ def make_plan(link: Link, options: Options) -> Plan:
         )
     size = f"{plan.runs} × {plan.steps:,} steps on {len(forward.window):,} samples ({symbols:,} symbols)"
     refuse_if_too_large(plan.cost, options.max_core_hours, size)
-    return replace(plan, warnings=tuple(_warnings(plan, needed_symbols, automatic)))
+    return replace(plan, warnings=(*unit_warnings(link), *_warnings(plan, needed_symbols, automatic)))
 
 
 def refined(plan: Plan, *, steps: float, samples: float) -> Plan:
