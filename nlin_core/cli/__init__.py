@@ -17,8 +17,8 @@ def _nlin() -> None:
     """Nonlinear interference noise in fibre links."""
 
 
-app.command()(simulate)
 app.command()(compute)
+app.command()(simulate)
 app.command()(sweep)
 app.command()(figures)
 app.command()(convert)

@@ -79,7 +79,7 @@ def _dask(address: str) -> Iterator[Executor]:
     try:
         from distributed import Client, KilledWorker
     except ImportError:
-        raise InputError("scheduler: needs Dask; install nlin-dashboard[dask]") from None
+        raise InputError("scheduler: needs Dask; in a clone, run: pip install '.[dask]'") from None
     try:
         client = Client(address, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
     except (OSError, ValueError) as error:

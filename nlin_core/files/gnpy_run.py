@@ -65,7 +65,7 @@ def propagate_in_gnpy(
     try:
         import gnpy.tools.worker_utils  # noqa: F401
     except ImportError:
-        advice = "install it with: pip install 'nlin-dashboard[gnpy]'"
+        advice = "in a clone, run: pip install '.[gnpy]'"
         raise InputError(f"is a GNPy network, and reading one needs GNPy; {advice}") from None
     with _gnpy_session() as messages:
         equipment = _equipment(companions, report)

@@ -239,7 +239,7 @@ def test_threads_and_gnpy_s_global_settings_do_not_disturb_each_other():
 
 def test_a_missing_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "gnpy.tools.worker_utils", None)
-    assert "nlin-dashboard[gnpy]" in refusal_of(line(fibre("f")))
+    assert "pip install '.[gnpy]'" in refusal_of(line(fibre("f")))
 
 
 def test_nonlinear_noise_is_near_gnpy_s_for_gaussian_symbols():

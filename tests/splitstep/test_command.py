@@ -87,7 +87,7 @@ def test_without_dask_the_extra_is_named(nlin_simulate, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     code, _, errors = nlin_simulate("--scheduler", "unused")
     assert code == 2
-    assert "nlin-dashboard[dask]" in errors
+    assert "pip install '.[dask]'" in errors
 
 
 def test_a_dask_cluster_gives_the_same_numbers(nlin_simulate, expected):
