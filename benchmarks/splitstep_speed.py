@@ -47,7 +47,7 @@ _LINK = Link(
 )
 _CORES = 2
 _RUNS = 8
-_REPEATS = 3
+_REPEATS = 7
 _TOLERANCE_DB = 0.01
 _STEPS_OF_A_SPAN = (100, 180, 200, 225, 250, 300, 400, 600)
 _STEPS_BACK = 20
@@ -105,7 +105,7 @@ def main() -> None:
             "`ssfm`, the paper's 16 samples a symbol": lambda: peer_nlin_w(as_in_paper, steps, pool),
             "`ssfm`, our sample rate": lambda: peer_nlin_w(plan, steps, pool),
             "ours": lambda: execute(plan, pool).nlin_w,
-            "ours, on threads": lambda: execute(plan).nlin_w,
+            "ours, on two threads": lambda: execute(plan).nlin_w,
         }
         seconds: dict[str, list[float]] = {name: [] for name in contenders}
         biases_db = {}
@@ -115,13 +115,12 @@ def main() -> None:
             biases_db[name] = bias_db(contenders[name]())
             seconds[name].append(time.perf_counter() - start)
     medians = {name: statistics.median(times) for name, times in seconds.items()}
-    peer_seconds = next(iter(medians.values()))
     rows = [
         {
             "simulator": name,
             "bias, dB": f"{biases_db[name]:+.3f}",
             "time, s": f"{median:.1f}",
-            "speed": f"{peer_seconds / median:.1f}×",
+            "time over ours": f"{median / medians['ours']:.1f}×",
         }
         for name, median in medians.items()
     ]

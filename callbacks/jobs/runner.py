@@ -9,15 +9,17 @@ from concurrent.futures.process import BrokenProcessPool
 from dataclasses import dataclass, field
 
 from callbacks.jobs.board import Board, Progress
-from callbacks.jobs.pool import Pool
 from nlin_core.errors import NlinError
 from nlin_core.splitstep.plan import Plan
+from nlin_core.splitstep.pool import Pool
 from nlin_core.splitstep.result import Simulation, combine
 from nlin_core.splitstep.run import Run
 
 MOST_JOBS = 48
 _MOST_QUEUED_CORE_SECONDS = 1800
 _MOST_WORKERS = 4
+# The sliders come first.
+_NICENESS = 10
 _REPORT_EVERY_S = 0.25
 
 _log = logging.getLogger(__name__)
@@ -77,7 +79,7 @@ class Runner:
             self._thread.join()
 
     def _work(self) -> None:
-        pool = Pool(self.workers)
+        pool = Pool(self.workers, slots=self.workers, niceness=_NICENESS)
         while not self._closing:
             self._wake.clear()
             with self._lock:
@@ -113,7 +115,7 @@ class Runner:
     def _goes_on(self, pool: Pool, job: _Job) -> bool:
         """Report the job's progress, and drop it if it is done, has failed or is no longer wanted."""
         slots = [slot for slot, running in self._slots.items() if running.job is job]
-        share = (len(job.runs) + sum(map(pool.share_done, slots))) / job.plan.runs
+        share = (len(job.runs) + sum(pool.shares_done[slot] for slot in slots)) / job.plan.runs
         is_done = len(job.runs) == job.plan.runs
         seconds_left = (1 - share) * job.plan.cost.core_seconds * self._pace
         self._board.report(job.key, Progress(share, seconds_left, job.result, is_done, job.failure))
@@ -130,7 +132,7 @@ class Runner:
 
     def _start_runs(self, pool: Pool, jobs: list[_Job]) -> None:
         """The job that has had least goes next, so that everyone soon sees a first result."""
-        for slot in set(range(pool.size)) - set(self._slots):
+        for slot in set(range(self.workers)) - set(self._slots):
             if waiting := [job for job in jobs if job.started_runs < job.plan.runs]:
                 job = min(waiting, key=lambda job: job.started_runs * job.plan.cost.run_seconds)
                 outcome = pool.start(slot, job.plan, job.started_runs)

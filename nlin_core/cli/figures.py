@@ -13,7 +13,7 @@ from nlin_core.paper import panels
 from nlin_core.paper.files import write_figure
 from nlin_core.paper.links import RUNS
 from nlin_core.splitstep import options
-from nlin_core.splitstep.execute import execute
+from nlin_core.splitstep.execute import execute_in_processes
 from nlin_core.splitstep.plan import make_plan
 
 
@@ -35,7 +35,7 @@ def figures(
             task = bar.add_task("Simulating, in per cent", total=100)
             for link, plan in plans.items():
                 weight = 100 * plan.cost.core_seconds / total_s
-                simulations[link] = execute(plan, on_progress=partial(_advance, bar, task, done, weight))
+                simulations[link] = execute_in_processes(plan, partial(_advance, bar, task, done, weight))
                 done += weight
             bar.update(task, completed=100)
         report_warnings(

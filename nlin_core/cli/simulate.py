@@ -4,6 +4,7 @@ import csv
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,7 +17,7 @@ from nlin_core.cli.link_argument import takes_link
 from nlin_core.display import fixed, with_error
 from nlin_core.link.parameters import Parameter
 from nlin_core.splitstep import options as o
-from nlin_core.splitstep.execute import execute
+from nlin_core.splitstep.execute import execute, execute_in_processes
 from nlin_core.splitstep.plan import make_plan
 from nlin_core.units import NEPER_PER_DB, to_dbm
 
@@ -61,7 +62,8 @@ def simulate(
     try:
         with nullcontext() if scheduler is None else _dask(scheduler) as executor, progress_bar() as bar:
             task = bar.add_task("Split-step runs", total=plan.runs)
-            result = execute(plan, executor, lambda share: bar.update(task, completed=share * plan.runs))
+            run = execute_in_processes if executor is None else partial(execute, executor=executor)
+            result = run(plan, on_progress=lambda share: bar.update(task, completed=share * plan.runs))
     except KeyboardInterrupt:
         console(stderr=True).print("stopped")
         raise typer.Exit(130) from None

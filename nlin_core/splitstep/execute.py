@@ -1,22 +1,28 @@
-"""`simulate`: a plan's runs, spread over threads or over the caller's executor."""
+"""`simulate`: a plan's runs, spread over threads, processes or the caller's executor."""
 
 import os
 import threading
 from collections.abc import Callable
-from concurrent.futures import FIRST_EXCEPTION, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, CancelledError, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import closing
+from ctypes import Array, c_double
 from functools import partial
 
-from nlin_core.errors import InputError, shortened
+from nlin_core.errors import InputError, NlinError, shortened
 from nlin_core.link.schema import Link
 from nlin_core.splitstep.cost import usable_memory_bytes
 from nlin_core.splitstep.options import DEFAULT_MAX_CORE_HOURS, Options
 from nlin_core.splitstep.plan import Plan, make_plan
+from nlin_core.splitstep.pool import Pool
 from nlin_core.splitstep.result import Simulation, combine
 from nlin_core.splitstep.run import Run, run_once
 
 _REPORT_EVERY_S = 0.1
 # NumPy and the FFTs release the interpreter's lock, but not for long enough to feed more threads.
 _MOST_THREADS = 8
+# A smaller job is done on threads before processes would have paid for their start.
+_CORE_SECONDS_FOR_PROCESSES = 4
 
 
 def simulate(
@@ -63,7 +69,7 @@ def execute(
     if executor is not None:
         return _collect(plan, lambda index: executor.submit(run_once, plan, index), shares, on_progress)
     stop = threading.Event()
-    with ThreadPoolExecutor(_thread_count(plan)) as threads:
+    with ThreadPoolExecutor(min(_worker_count(plan), _MOST_THREADS)) as threads:
 
         def submit(index: int) -> Future[Run]:
             return threads.submit(run_once, plan, index, stop.is_set, partial(shares.__setitem__, index))
@@ -74,10 +80,22 @@ def execute(
             stop.set()
 
 
+def execute_in_processes(plan: Plan, on_progress: Callable[[float], None] | None = None) -> Simulation:
+    """Faster than threads, but each worker imports the main script, which a library cannot ask of callers."""
+    workers = _worker_count(plan)
+    if workers == 1 or plan.cost.core_seconds < _CORE_SECONDS_FOR_PROCESSES:
+        return execute(plan, on_progress=on_progress)
+    with closing(Pool(workers, slots=plan.runs)) as pool:
+        try:
+            return _collect(plan, lambda index: pool.start(index, plan, index), pool.shares_done, on_progress)
+        except (BrokenProcessPool, CancelledError):
+            raise NlinError("a worker process was killed, perhaps for lack of memory") from None
+
+
 def _collect(
     plan: Plan,
     submit: Callable[[int], Future[Run]],
-    shares: list[float],
+    shares: list[float] | Array[c_double],
     on_progress: Callable[[float], None] | None,
 ) -> Simulation:
     pending: set[Future[Run]] = set()
@@ -97,6 +115,6 @@ def _collect(
     return combine(plan, finished)
 
 
-def _thread_count(plan: Plan) -> int:
+def _worker_count(plan: Plan) -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return max(min(cores, _MOST_THREADS, usable_memory_bytes() // plan.cost.run_memory_bytes), 1)
+    return max(min(cores, plan.runs, usable_memory_bytes() // plan.cost.run_memory_bytes), 1)

@@ -18,8 +18,8 @@ HOP_CACHE_BYTES = 48 * 2**20
 
 # The dispersion so far is a running product, whose rounding must not pile up.
 _STEPS_BETWEEN_RESTARTS = 256
-# Below this phase, the series in `_kerr_increment` errs by less than 1e-5 of its value.
-_SERIES_LIMIT_RAD = 0.06
+# Below these phases, two and three terms of exp(iφ) - 1 err by less than 1e-5 of its value.
+_TWO_TERMS_RAD, _THREE_TERMS_RAD = 0.0077, 0.06
 
 
 class Propagator:
@@ -45,20 +45,21 @@ class Propagator:
     def advance(self, launched: Field, change: Field, kicks: Kicks, after_step: Callable[[], None]) -> None:
         """Add to `change` what the steps do to the spectrum `launched + change`."""
         work, scratch = np.empty_like(launched), np.empty_like(launched[0])
-        positions_ps2 = kicks.dispersion_ps2.tolist()
-        for step, phase_rad_per_w in enumerate(kicks.phase_rad_per_w.tolist()):
-            if step % _STEPS_BETWEEN_RESTARTS == 0:
-                dispersed = self.dispersion(positions_ps2[step])
-            else:
-                dispersed *= self._hop(positions_ps2[step] - positions_ps2[step - 1])
-            np.add(launched, change, out=work)
-            work *= dispersed
-            self.transform.to_time(work)
-            work *= _kerr_increment(work, phase_rad_per_w, out=scratch)
-            self.transform.to_spectrum(work)
-            work *= np.conjugate(dispersed, out=scratch)
-            change += work
-            after_step()
+        for start in range(0, len(kicks.dispersion_ps2), _STEPS_BETWEEN_RESTARTS):
+            stretch = np.s_[start : start + _STEPS_BETWEEN_RESTARTS]
+            positions_ps2 = kicks.dispersion_ps2[stretch].tolist()
+            dispersed = np.array([launched, change])
+            dispersed *= self.dispersion(positions_ps2[0])
+            for step, phase_rad_per_w in enumerate(kicks.phase_rad_per_w[stretch].tolist()):
+                if step:
+                    dispersed *= self._hop(positions_ps2[step] - positions_ps2[step - 1])
+                np.add(dispersed[0], dispersed[1], out=work)
+                self.transform.to_time(work)
+                work *= _kerr_increment(work, phase_rad_per_w, out=scratch)
+                self.transform.to_spectrum(work)
+                dispersed[1] += work
+                after_step()
+            np.multiply(dispersed[1], self.dispersion(-positions_ps2[-1]), out=change)
 
     def _hop(self, dispersion_ps2: float) -> Field:
         # Equal spans repeat their steps, but for the last digits.
@@ -72,20 +73,19 @@ class Propagator:
 
 def _kerr_increment(field: Field, phase_rad_per_w: float, out: Field) -> Field:
     """exp(iφ) - 1, with φ in proportion to the power in all polarizations."""
-    squares = np.square(field[0].view(np.float32))
+    # The power stays complex, as NumPy is slow to reach the real or the imaginary parts alone.
+    power = np.conjugate(field[0])
+    power *= field[0]
     for polarization in field[1:]:
-        squares += np.square(polarization.view(np.float32))
-    phase = squares[:, ::2] + squares[:, 1::2]
-    is_small = phase.max() * abs(phase_rad_per_w) < _SERIES_LIMIT_RAD
-    phase *= phase_rad_per_w
-    if is_small:
-        term = np.square(phase)
-        term *= -1 / 2
-        out.real = term
-        term *= 1 / 3
-        term += 1
-        term *= phase
-        out.imag = term
-    else:
+        power += np.multiply(np.conjugate(polarization, out=out), polarization, out=out)
+    largest_rad, rate = power.view(np.float32).max() * abs(phase_rad_per_w), 1j * phase_rad_per_w
+    if largest_rad >= _THREE_TERMS_RAD:
+        phase = power.real * phase_rad_per_w
         out.real, out.imag = -2 * np.sin(phase / 2) ** 2, np.sin(phase)
+        return out
+    terms = [rate**3 / 6, rate**2 / 2, rate] if largest_rad >= _TWO_TERMS_RAD else [rate**2 / 2, rate]
+    np.multiply(power, terms[0], out=out)
+    for term in terms[1:]:
+        out += term
+        out *= power
     return out

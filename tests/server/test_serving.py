@@ -8,7 +8,6 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 
 import psutil
 import pytest
@@ -20,6 +19,7 @@ from benchmarks.servers import ROOT, dashboard, gunicorn, running
 from callbacks.address import token_of
 from callbacks.store import Store, release_key
 from tests.links import paper_link
+from tests.processes import have_ended, spawned_by
 from tests.waiting import eventually
 
 SHORT = paper_link(channel_count=2, span_count=1)
@@ -53,20 +53,11 @@ class Visitor:
 
 
 def workers_of(server):
-    children = psutil.Process(server.process.pid).children(recursive=True)
-    workers = []
-    for child in children:
-        with suppress(psutil.NoSuchProcess):
-            workers += [child] if "spawn_main" in " ".join(child.cmdline()) else []
-    return workers
+    return spawned_by(server.process.pid)
 
 
 def are_idle(workers):
     return all(worker.cpu_percent(0.3) == 0 for worker in workers)
-
-
-def have_ended(processes):
-    return not any(process.is_running() and process.status() != psutil.STATUS_ZOMBIE for process in processes)
 
 
 def test_a_busy_port_gets_a_message():

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import signal
 import socket
 import subprocess
@@ -13,6 +14,8 @@ import pytest
 from nlin_core import simulate
 from nlin_core.cli import main
 from tests.links import ROOT, paper_link, reference_link
+from tests.processes import have_ended, spawned_by
+from tests.waiting import eventually
 
 LINK = paper_link(channel_count=3, span_count=2, length_km=40)
 QUICK = ("--symbols", "256", "--runs", "3", "--seed", "7")
@@ -100,32 +103,39 @@ def test_a_dask_cluster_gives_the_same_numbers(nlin_simulate, expected):
     assert (code, json.loads(out)) == (0, expected.to_dict())
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="Windows cannot send Ctrl-C to one process")
-def test_ctrl_c_stops_a_long_job_and_leaves_no_process(link_file):
-    # Each run would take minutes. A terminal is claimed so that the bar shows when the runs have begun.
+def test_worker_processes_give_the_same_numbers_as_threads(nlin_simulate):
+    code, out, _ = nlin_simulate("--json", "--runs", "5", link=paper_link())
+    assert (code, json.loads(out)) == (0, simulate(paper_link(), runs=5).to_dict())
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no process groups to signal")
+@pytest.mark.skipif(os.cpu_count() == 1, reason="one core gets no worker processes")
+@pytest.mark.parametrize(("busy_s", "killed", "code"), [(0.05, False, 130), (2, False, 130), (2, True, 1)])
+def test_ctrl_c_or_a_killed_worker_ends_a_long_job_and_leaves_no_process(link_file, busy_s, killed, code):
+    """After `busy_s` a worker is still loading, or in a run that would take minutes."""
     command = [sys.executable, "-m", "nlin_core.cli", "simulate", link_file(paper_link(span_count=100))]
     with psutil.Popen(
         [*command, "--symbols", "32768"],
         cwd=ROOT,
-        env={"TTY_COMPATIBLE": "1", "TERM": "xterm", "PYTHONUTF8": "1"},
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
+        process_group=0,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         try:
-            shown = b""
-            while shown.count(b"Split-step runs") < 3:
-                shown += (more := process.stderr.read1())
-                assert more, shown
+            eventually(lambda: any(worker.cpu_times().user > busy_s for worker in spawned_by(process.pid)))
             family = process.children(recursive=True)
-            process.send_signal(signal.SIGINT)
+            if killed:
+                spawned_by(process.pid)[0].kill()
+            else:
+                os.killpg(process.pid, signal.SIGINT)
             out, errors = process.communicate(timeout=30)
         finally:
             if process.poll() is None:
                 process.kill()
-    assert (process.returncode, out) == (130, b"")
+    assert (process.returncode, out, b"was killed" in errors) == (code, b"", killed)
     assert b"Traceback" not in errors
-    assert not any(child.is_running() for child in family)
+    eventually(lambda: have_ended(family))
 
 
 def test_a_likely_slip_of_unit_is_warned_of(nlin_simulate):
