@@ -17,11 +17,13 @@ from callbacks.address import token_of
 from nlin_core.link.edit import edited
 
 _CLIENTS, _SECONDS, _HEAVY_SECONDS = 30, 60, 10
-_MOST_GROWTH_MB = 10
+_MOST_GROWTH_MB = 5
+# Small enough to be full within seconds, so that any later growth is a leak.
+_CACHE_BYTES = 4_000_000
 
 
 def class_rows() -> Iterator[Row]:
-    with dashboard() as server:
+    with dashboard(NLIN_CACHE_MAX_BYTES=str(_CACHE_BYTES)) as server:
         process = psutil.Process(server.process.pid)
         _ask(server.address, _body(100))
         memory_mb: list[float] = []

@@ -55,9 +55,9 @@ def running(
 
 
 def dashboard(
-    command: Sequence[str] = (sys.executable, "app.py"), cwd: Path = ROOT
+    command: Sequence[str] = (sys.executable, "app.py"), cwd: Path = ROOT, **environment: str
 ) -> AbstractContextManager[Server]:
-    return running([*command, "--port", "0", "--no-browser"], _ADDRESS, cwd)
+    return running([*command, "--port", "0", "--no-browser"], _ADDRESS, cwd, environment)
 
 
 def gunicorn(workers: int, environment: Mapping[str, str]) -> AbstractContextManager[Server]:

@@ -15,6 +15,7 @@ from callbacks.link_state import LinkState
 from callbacks.pages import PAGES
 from callbacks.protocol import Request, State
 from callbacks.store import Store
+from callbacks.turns import Turns
 from callbacks.uploads import import_uploads
 from nlin_core.errors import InputError, NlinError
 from nlin_core.files.limits import MAX_FILE_BYTES
@@ -31,6 +32,7 @@ class _Download(BaseModel):
 
 def routes(store: Store, studies: Studies) -> Blueprint:
     blueprint = Blueprint("nlin", __name__, url_prefix="/_nlin")
+    turns = Turns()
 
     @blueprint.get("/plotly.js")
     def plotly_script() -> Response:
@@ -42,7 +44,8 @@ def routes(store: Store, studies: Studies) -> Blueprint:
         page = PAGES.get(asked.path)
         if page is None or page.respond is None:
             raise InputError("this page has nothing to compute")
-        return page.respond(asked, store).to_dict()
+        with turns.turn():
+            return page.respond(asked, store).to_dict()
 
     @blueprint.post("/simulation")
     def simulation() -> dict[str, Any]:
