@@ -89,7 +89,7 @@ function themed(figure, plot) {
 }
 
 function legendEntry({ meta, line, marker, fill: filled, opacity = 1 }) {
-  const shape = filled ? "area" : line ? line.dash : "dot-marker";
+  const shape = filled ? "area" : line ? line.dash : `${marker.symbol ?? "circle"}-marker`;
   return { label: meta.label, colour: (line ?? marker).color, shape, width: line?.width, opacity };
 }
 

@@ -61,8 +61,8 @@ def _dots(link: Link, x: Sequence[float], y: Floats, errors_db: Floats) -> plot.
     known = shared_format(link)
     colour = plot.format_colour(known)
     name = f"Split-step, {known.label}" if known else "Split-step"
-    trace = plot.dots(name, x, y, colour, size=8, symbol="diamond", stderr=errors_db, cliponaxis=False)
-    trace["marker"]["line"] = {"color": "var(--card)", "width": 1}
+    trace = plot.dots(name, x, y, colour, size=11, symbol="diamond", stderr=errors_db, cliponaxis=False)
+    trace["marker"]["line"] = {"color": plot.INK, "width": 1}
     return trace | {
         "error_y": {"array": plot.numbers(errors_db), "color": plot.INK, "thickness": 1, "width": 6}
     }

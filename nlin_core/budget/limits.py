@@ -22,7 +22,7 @@ def model_warnings(link: Link, snr_nli_db: float | None) -> list[str]:
     if snr_nli_db is not None and snr_nli_db < FIRST_ORDER_SNR_DB:
         warnings.append(
             f"The nonlinear SNR is {snr_nli_db:.1f} dB. Below {FIRST_ORDER_SNR_DB:g} dB first-order theory "
-            "is stretched, and the true NLIN can differ by more than its error bar; check by simulation."
+            "is stretched, and the true NLIN can differ by more than its error bar. It is usually higher."
         )
     if (tilt_db := raman_tilt_db(link)) > _MOST_TILT_DB:
         warnings.append(
