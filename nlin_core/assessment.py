@@ -93,6 +93,12 @@ class Assessment:
             return []
         return reach_warnings(snr_db(self.longer_link.ratios.nonlinear_at_best_power[reach.reach_spans - 1]))
 
+    @property
+    def all_warnings(self) -> tuple[str, ...]:
+        no_margin = "ber_threshold: this format has no such BER, so a margin needs required_snr_db instead."
+        is_unusable = self.link.ber_threshold is not None and required_snr_db(self.link) is None
+        return (*self.warnings, *self.reach_warnings, *([no_margin] if is_unusable else []))
+
     def _reach(self, ratios: NoiseRatios) -> Reach | None:
         needed_db = required_snr_db(self.link)
         return None if needed_db is None else self.longer_link.reach(ratios, needed_db)

@@ -6,6 +6,7 @@ from nlin_core.model.noise import Estimate
 from nlin_core.units import to_dbm
 
 NO_FIGURE = "–"
+GN_LABEL = "GN model"
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 

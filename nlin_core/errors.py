@@ -1,10 +1,12 @@
-"""The errors that the library raises on purpose."""
+"""The errors that the library raises on purpose, and how messages quote values and name rows."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 FieldPath = tuple[str | int, ...]
 
+_MOST_RUNS_NAMED = 4
 _ROW_NAMES = {"spans": "span", "channels": "channel", "points": "point", "probabilities": "probability"}
 
 
@@ -58,3 +60,16 @@ def shortened(value: object, most: int = 40) -> str:
     """The user's value as a message quotes it."""
     text = repr(value)
     return text if len(text) <= most else text[: most - 1] + "…"
+
+
+def numbered(noun: str, numbers: Sequence[int]) -> str:
+    """Name rising row numbers briefly.
+
+    >>> numbered("span", [2]), numbered("row", [1, 2, 3, 7]), numbered("span", range(1, 20, 2))
+    ('span 2', 'rows 1–3, 7', 'spans 1, 3, 5, 7 and 6 more')
+    """
+    by_run = groupby(enumerate(numbers), key=lambda entry: entry[1] - entry[0])
+    runs = [[number for _, number in run] for _, run in by_run]
+    named = ", ".join(f"{run[0]}–{run[-1]}" if run[1:] else f"{run[0]}" for run in runs[:_MOST_RUNS_NAMED])
+    rest = sum(map(len, runs[_MOST_RUNS_NAMED:]))
+    return f"{noun}{'s' if len(numbers) > 1 else ''} {named}{f' and {rest} more' if rest else ''}"

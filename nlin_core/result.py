@@ -7,9 +7,8 @@ from typing import Any
 from nlin_core.assessment import Assessment, assess
 from nlin_core.budget.figures import Budget
 from nlin_core.budget.reach import Reach
-from nlin_core.errors import InputError
 from nlin_core.link import parameters as p
-from nlin_core.link.schema import Link, channel_plan
+from nlin_core.link.schema import Link, channel_plan, require_link
 from nlin_core.model.noise import Noise
 
 
@@ -37,10 +36,7 @@ def compute(link: Link, seed: int = 0, tolerance_db: float = p.DEFAULT_TOLERANCE
     link, seed and tolerance give the same numbers. The last few geometries' integrals are remembered, so
     another power, format or polarization costs no new integration.
     """
-    if not isinstance(link, Link):
-        raise InputError(
-            f"link: must be a Link, from load_link or Link.from_dict, not a {type(link).__name__}"
-        )
+    require_link(link)
     assessment = assess(link, int(p.SEED.checked(seed)), p.TOLERANCE_DB.checked(tolerance_db))
     noise = assessment.noise
     chi1, chi2 = noise.chi
@@ -50,7 +46,7 @@ def compute(link: Link, seed: int = 0, tolerance_db: float = p.DEFAULT_TOLERANCE
         noise.gn.value,
         chi1.value,
         chi2.value,
-        (*assessment.warnings, *assessment.reach_warnings),
+        assessment.all_warnings,
         assessment,
     )
 
@@ -65,7 +61,7 @@ def figures_of(assessment: Assessment) -> dict[str, Any]:
         **_budget(assessment.budget, assessment.reach),
         "gn_model": _budget(assessment.gn_budget, assessment.gn_reach),
         "tolerance_met": assessment.tolerance_met,
-        "warnings": [*assessment.warnings, *assessment.reach_warnings],
+        "warnings": list(assessment.all_warnings),
         "by_span": by_span,
     }
 

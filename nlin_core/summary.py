@@ -46,10 +46,11 @@ class BudgetRow:
 def describe_link(link: Link) -> str:
     chain, plan = span_chain(link), channel_plan(link)
     channel = plan.under_test
+    offsets = " plus each span's offset" if any(span.power_offset_db for span in link.spans) else ""
     return (
         f"{counted(len(chain), 'span')}, {chain.distance_km[-1]:g} km. Channel {channel + 1} of {len(plan)}: "
         f"{plan.formats[channel].label}, {plan.symbol_rate_gbd[channel]:g} GBd, "
-        f"{fixed(plan.power_dbm[channel], 1, 'dBm')}, {link.polarization} polarization"
+        f"{fixed(plan.power_dbm[channel], 1, 'dBm')}{offsets}, {link.polarization} polarization"
         f"{', back-propagated' if link.back_propagation else ''}."
     )
 
@@ -144,7 +145,8 @@ def verdict(assessment: Assessment) -> str:
     if budget.optimum_power_dbm is not None:
         gain_db = difference(budget.peak_gsnr_db, budget.gsnr_db) or 0
         gain = f" ({fixed(gain_db, 1, 'dB', signed=True)})" if gain_db >= 0.05 else ""
-        parts.append(f"Best power {fixed(budget.optimum_power_dbm, 1, 'dBm')}{gain}.")
+        nominal = "nominal " if any(span.power_offset_db for span in assessment.link.spans) else ""
+        parts.append(f"Best {nominal}power {fixed(budget.optimum_power_dbm, 1, 'dBm')}{gain}.")
     if assessment.reach is not None:
         parts.append(f"Reach {reach_text(assessment.reach)}.")
     return " ".join(parts)
@@ -162,6 +164,8 @@ def _will_it_work(link: Link, budget: Budget) -> str:
 
 
 def requirement_text(link: Link, *, assumed: bool) -> str:
+    if link.ber_threshold is None and link.required_snr_db is None:
+        return "No required SNR is given."
     if link.ber_threshold is None:
         return f"Required: an SNR of {fixed(link.required_snr_db, 1, 'dB')} in {bandwidth_of(link)}."
     return f"{'Assumed' if assumed else 'Required'}: a pre-FEC BER of at most {ber_text(link.ber_threshold)}."

@@ -29,7 +29,10 @@ def parse_variation(text: str) -> tuple[str, list[Setting]]:
     try:
         if not key or not values:
             raise InputError("write KEY=START:STOP:STEP or KEY=A,B,C")
-        return key, _steps(values) if ":" in values else [_setting(value) for value in values.split(",")]
+        settings = _steps(values) if ":" in values else [_setting(value) for value in values.split(",")]
+        return key, [_whole(value) for value in settings] if key.endswith(
+            ("count", "under_test")
+        ) else settings
     except InputError as error:
         raise InputError(f"--vary {shortened(text, 60)}: {error}") from None
 
@@ -45,7 +48,7 @@ def swept_links(link: Link, variations: Sequence[tuple[str, list[Setting]]]) -> 
     for values in product(*(values for _, values in variations)):
         settings: Row = dict(zip(keys, values, strict=True))
         try:
-            links.append((settings, edited(link, settings)))
+            links.append((settings, _with_settings(link, settings)))
         except InputError as error:
             at = ", ".join(f"{key}={value}" for key, value in settings.items())
             raise InputError(f"at {at}: {error}") from None
@@ -62,6 +65,21 @@ def sweep(
         rows[index] = settings | _flat(compute(link, seed, tolerance_db).to_dict())
         advance()
     return [rows[index] for index in range(len(links))]
+
+
+def _with_settings(link: Link, settings: Row) -> Link:
+    """A row must hold what it says, so no key may undo another."""
+    # A power refers to the channel under test, and a total loss to the length.
+    first = {key: value for key, value in settings.items() if key in ("channel_under_test", "length_km")}
+    changed = edited(link, first | settings)
+    try:
+        in_reverse = edited(link, first | dict(reversed(settings.items()))) if len(settings) > 1 else changed
+    except InputError:
+        # One key prepares for another, as channel_count does for channels.5.power_dbm.
+        return changed
+    if in_reverse != changed:
+        raise InputError("two of these keys set the same thing; vary only one of them")
+    return changed
 
 
 def _flat(figures: dict[str, Any]) -> Row:
@@ -84,6 +102,10 @@ def _steps(text: str) -> list[Setting]:
     if (stop - start) / step >= MAX_POINTS:
         raise InputError(f"more than {MAX_POINTS} steps")
     return [float(start + index * step) for index in range(int((stop - start) / step) + 1)]
+
+
+def _whole(value: Setting) -> Setting:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
 def _setting(text: str) -> Setting:

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 LIGHT_SPEED_NM_THZ = 299_792.458
+# What the trade calls 0.1 nm.
+OSNR_BANDWIDTH_GHZ = 12.5
 PLANCK_J_S = 6.626_070_15e-34
 NEPER_PER_DB = math.log(10) / 10
 

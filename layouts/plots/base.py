@@ -16,7 +16,6 @@ Trace = dict[str, Any]
 Axis = dict[str, Any]
 
 INK, MUTED, GN = "var(--ink)", "var(--muted)", "var(--gn)"
-GN_LABEL = "GN model"
 
 _FORMAT_COLOURS = {label: f"var(--{name})" for name, label in FORMAT_LABELS.items()}
 

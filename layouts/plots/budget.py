@@ -7,6 +7,7 @@ from layouts.plots.noise import DISTANCE_TITLE, POWER_TITLE, launch_power_dbm, p
 from layouts.view import Figure
 from nlin_core.assessment import Assessment
 from nlin_core.budget.gsnr import NoiseRatios
+from nlin_core.display import GN_LABEL
 from nlin_core.link.schema import channel_plan
 from nlin_core.summary import bandwidth_of
 from nlin_core.units import Floats
@@ -35,7 +36,7 @@ def gsnr_against_power(
         plot.line("NLIN alone", powers, nonlinear_db, colour, dash="dot", width=1.5),
         _requirement(assessment, span_dbm),
         plot.line(
-            plot.GN_LABEL, powers, -plot.decibels(assessment.gn_ratios.total_at(gain)), plot.GN, dash="dash"
+            GN_LABEL, powers, -plot.decibels(assessment.gn_ratios.total_at(gain)), plot.GN, dash="dash"
         ),
         plot.line("Full model", powers, gsnr_db, colour, width=3),
         plot.current_setting(power_dbm, _or_nan(budget.gsnr_db), colour),
@@ -63,9 +64,7 @@ def gsnr_against_distance(assessment: Assessment, baseline: Assessment | None = 
     launched_db = -plot.decibels(longer.ratios.total[within])
     traces = [
         _requirement(assessment, span_km),
-        plot.line(
-            f"{plot.GN_LABEL}, best power", distance_km, at_best(longer.gn_ratios), plot.GN, dash="dash"
-        ),
+        plot.line(f"{GN_LABEL}, best power", distance_km, at_best(longer.gn_ratios), plot.GN, dash="dash"),
         plot.line("Best power", distance_km, at_best(longer.ratios), colour, width=1.2),
         plot.line("This launch power", distance_km, launched_db, colour, width=3),
         plot.current_setting(length_km, _or_nan(assessment.budget.gsnr_db), colour),
@@ -109,7 +108,7 @@ def noise_budget(assessment: Assessment) -> Figure:
         bars(
             "Full model", [s[0] for s in sources], [s[1] for s in sources], {"color": [s[2] for s in sources]}
         ),
-        bars(plot.GN_LABEL, ["GN model's NLIN"], [gn_nlin], hatched),
+        bars(GN_LABEL, ["GN model's NLIN"], [gn_nlin], hatched),
     ]
     x_axis = plot.axis("Share of all noise (%)", (0, 1.15 * max(100, gn_nlin * percent)))
     return plot.figure(
@@ -129,7 +128,7 @@ def gsnr_across_channels(assessment: Assessment, baseline: Assessment | None = N
         else f"Full model, {offset_ghz.size} of {len(plan)} channels"
     )
     traces = [
-        plot.line(plot.GN_LABEL, offset_ghz, gn_gsnr_db, plot.GN, dash="dash", mode="lines+markers"),
+        plot.line(GN_LABEL, offset_ghz, gn_gsnr_db, plot.GN, dash="dash", mode="lines+markers"),
         plot.dots(name, offset_ghz, gsnr_db, colour),
         plot.current_setting(plan.offset_ghz[plan.under_test], _or_nan(assessment.budget.gsnr_db), colour),
     ]

@@ -8,6 +8,7 @@ import numpy as np
 from layouts.plots import base as plot
 from layouts.view import Figure
 from nlin_core.assessment import Assessment
+from nlin_core.display import GN_LABEL
 from nlin_core.link import parameters as p
 from nlin_core.link.formats import Format, named_format
 from nlin_core.link.schema import Link, channel_plan
@@ -138,7 +139,7 @@ def _curves(assessment: Assessment, own_prefix: str) -> list[_Curve]:
     noise, own = assessment.noise, shared_format(assessment.link)
     references = [named_format("qpsk"), named_format("16qam")]
     return [
-        _Curve(plot.GN_LABEL, noise.gn, plot.GN, dash="dash"),
+        _Curve(GN_LABEL, noise.gn, plot.GN, dash="dash"),
         *(
             _Curve(
                 known.label, noise.with_format(known), plot.format_colour(known), in_legend=known is not own

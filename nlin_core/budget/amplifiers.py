@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nlin_core.link.schema import Link, channel_plan, span_chain
+from nlin_core.link.schema import Link, channel_plan, polarization_count, span_chain
 from nlin_core.link.spans import Span
-from nlin_core.units import LIGHT_SPEED_NM_THZ, NEPER_PER_DB, PLANCK_J_S, Floats, from_db
+from nlin_core.units import LIGHT_SPEED_NM_THZ, NEPER_PER_DB, OSNR_BANDWIDTH_GHZ, PLANCK_J_S, Floats, from_db
 
-OSNR_BANDWIDTH_GHZ = 12.5
 # Spontaneous emission of Raman gain at room temperature, over the quantum limit.
 _PHONON_FACTOR = 1.13
 
@@ -36,13 +35,12 @@ def amplifier_noise(link: Link) -> AmplifierNoise:
     nodes = [
         0.0 if span.node_osnr_01nm_db is None else from_db(-span.node_osnr_01nm_db) for span in link.spans
     ]
-    polarizations = 2 if link.polarization == "dual" else 1
     return AmplifierNoise(
         line=np.cumsum(photon_noise_w * noise_factor / power_w),
         nodes=np.cumsum(np.array(nodes)[chain.row]),
         to_signal_bandwidth=float(plan.symbol_rate_gbd[plan.under_test])
         / OSNR_BANDWIDTH_GHZ
-        * polarizations
+        * polarization_count(link)
         / 2,
     )
 

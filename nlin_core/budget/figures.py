@@ -9,7 +9,7 @@ from nlin_core.budget.gsnr import NoiseRatios, snr_db
 from nlin_core.budget.information import mutual_information_bits
 from nlin_core.link.channels import ChannelGrid
 from nlin_core.link.modulation import Modulation
-from nlin_core.link.schema import Link, channel_plan
+from nlin_core.link.schema import Link, channel_plan, polarization_count
 
 # A common limit of soft-decision FEC with about 20 % overhead.
 ASSUMED_BER_THRESHOLD = 0.02
@@ -45,7 +45,7 @@ def budget_of(link: Link, ratios: NoiseRatios) -> Budget:
     needed_db = required_snr_db(link)
     ber = bit_error_ratio(modulation, gsnr)
     bits = mutual_information_bits(modulation, gsnr)
-    gigasymbols = float(plan.symbol_rate_gbd[plan.under_test]) * (2 if link.polarization == "dual" else 1)
+    gigasymbols = float(plan.symbol_rate_gbd[plan.under_test]) * polarization_count(link)
     power_dbm = float(plan.power_dbm[plan.under_test])
     return Budget(
         snr_nli_db=snr_db(ratios.nonlinear[-1]),
@@ -72,7 +72,8 @@ def required_snr_db(link: Link) -> float | None:
 
 def with_some_threshold(link: Link) -> Link:
     """For a report or a page, which can state the assumption. Scripts get no margin unless they ask."""
-    if link.required_snr_db is None and link.ber_threshold is None:
+    has_ber = snr_db_for(modulation_under_test(link), ASSUMED_BER_THRESHOLD) is not None
+    if link.required_snr_db is None and link.ber_threshold is None and has_ber:
         return link.replace(ber_threshold=ASSUMED_BER_THRESHOLD)
     return link
 

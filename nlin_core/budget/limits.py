@@ -24,6 +24,13 @@ def model_warnings(link: Link, snr_nli_db: float | None) -> list[str]:
             f"The nonlinear SNR is {snr_nli_db:.1f} dB. Below {FIRST_ORDER_SNR_DB:g} dB first-order theory "
             "is stretched, and the true NLIN can differ by more than its error bar. It is usually higher."
         )
+    if link.spans[-1].amplification == "none":
+        plan = channel_plan(link)
+        arrival_dbm = plan.power_dbm[plan.under_test] + span_chain(link).arrival_db[-1]
+        warnings.append(
+            f"The link ends without an amplifier, at {arrival_dbm:.1f} dBm a channel. The margin leaves out "
+            "the receiver's own noise at that power, unless the transceiver SNR includes it."
+        )
     if (tilt_db := raman_tilt_db(link)) > _MOST_TILT_DB:
         warnings.append(
             f"Raman scattering, which is not modelled, would tilt this band by about {tilt_db:.2g} dB in a "
@@ -41,7 +48,7 @@ def reach_warnings(snr_nli_db: float | None) -> list[str]:
     """From the nonlinear SNR at the end of the reach."""
     if snr_nli_db is None or snr_nli_db >= FIRST_ORDER_SNR_DB:
         return []
-    return [f"The reach is an estimate: the nonlinear SNR there, {snr_nli_db:.0f} dB, stretches the model."]
+    return [f"The reach is an estimate: the nonlinear SNR there, {snr_nli_db:.1f} dB, stretches the model."]
 
 
 def raman_tilt_db(link: Link) -> float:

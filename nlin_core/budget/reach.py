@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from itertools import cycle
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nlin_core.budget.gsnr import NoiseRatios, noise_ratios
 from nlin_core.link.parameters import MAX_SPANS
-from nlin_core.link.schema import Link
+from nlin_core.link.schema import Link, span_chain
 from nlin_core.model.noise import Noise
 from nlin_core.units import Floats, from_db
 
@@ -32,12 +33,14 @@ class LongerLink:
     """The link continued until it fails, with the full model's noise and the GN model's."""
 
     distance_km: Floats
+    can_end_here: NDArray[np.bool_]
     ratios: NoiseRatios
     gn_ratios: NoiseRatios
 
     def reach(self, ratios: NoiseRatios, required_snr_db: float) -> Reach:
         fails = ratios.least_total > from_db(-required_snr_db)
-        spans = int(fails.argmax()) if fails.any() else fails.size
+        good_ends = np.flatnonzero(self.can_end_here & ~np.logical_or.accumulate(fails))
+        spans = int(good_ends[-1]) + 1 if good_ends.size else 0
         return Reach(float(self.distance_km[spans - 1]) if spans else 0.0, spans, not fails.any())
 
 
@@ -52,7 +55,11 @@ def continued_until_it_fails(
             noise_ratios(longer, np.append(own.values, further.values[own_spans:]) / noise.power_w)
             for own, further in ((noise.total, longer_noise.total), (noise.gn, longer_noise.gn))
         )
-        result = LongerLink(longer_noise.distance_km, ratios, gn_ratios)
+        can_end_here = np.array([span.amplification != "none" for span in longer.spans])[
+            span_chain(longer).row
+        ]
+        can_end_here[own_spans - 1] = True
+        result = LongerLink(longer_noise.distance_km, can_end_here, ratios, gn_ratios)
         spans = result.distance_km.size
         if required_snr_db is None or spans == MAX_SPANS or link.spans[-1].amplification == "none":
             return result

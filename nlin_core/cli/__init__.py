@@ -1,4 +1,4 @@
-"""The `nlin` command. Each sub-command has its own module."""
+"""The `nlin` command."""
 
 import typer
 

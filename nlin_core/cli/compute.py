@@ -77,7 +77,7 @@ def _print_report(assessment: Assessment, *, threshold_is_assumed: bool) -> None
         out.print()
         out.print(table)
     out.print(f"\n{GAUSSIAN_NOISE_NOTE}", style="dim")
-    report_warnings([*assessment.warnings, *assessment.reach_warnings])
+    report_warnings(assessment.all_warnings)
 
 
 def _table(subject: str, *figures: str) -> Table:

@@ -35,7 +35,7 @@ def run_command(command: Typer, name: str | None = None) -> None:
             stream.reconfigure(errors="replace")
     try:
         command(prog_name=name)
-    except NlinError as error:
+    except (NlinError, OSError) as error:
         for line in str(error).splitlines():
             console(stderr=True).print(f"error: {line}", style="red")
         raise SystemExit(2 if isinstance(error, InputError) else 1) from None

@@ -1,6 +1,5 @@
 """`nlin simulate`: the split-step measurement."""
 
-import csv
 from collections.abc import Iterator
 from concurrent.futures import CancelledError, Executor
 from contextlib import contextmanager, nullcontext
@@ -14,7 +13,9 @@ from rich.table import Table
 from nlin_core import InputError, Link, NlinError, Simulation
 from nlin_core.cli.console import console, print_json, progress_bar, report_warnings
 from nlin_core.cli.link_argument import takes_link
-from nlin_core.display import fixed, with_error
+from nlin_core.cli.output import check_output, write_output
+from nlin_core.display import counted, fixed, with_error
+from nlin_core.files.delimited import csv_text
 from nlin_core.link.parameters import Parameter
 from nlin_core.splitstep import options as o
 from nlin_core.splitstep.execute import execute, execute_in_processes
@@ -57,6 +58,7 @@ def simulate(
         max_core_hours=max_core_hours,
     )
     plan = make_plan(link, options)
+    check_output(save_symbols, "csv", "--save-symbols")
     # What the plan warns of is worth knowing before the wait.
     report_warnings(plan.warnings)
     try:
@@ -73,7 +75,7 @@ def simulate(
     else:
         _print_summary(result)
     if save_symbols is not None:
-        _write_symbols(result, save_symbols)
+        write_output(_symbols_csv(result), save_symbols, "csv", "--save-symbols")
 
 
 @contextmanager
@@ -105,7 +107,8 @@ def _print_summary(result: Simulation) -> None:
         out.print(f"Phase-noise share  {100 * result.phase_noise_share:z.0f} %")
     out.print(
         f"From               {result.runs} × {result.symbols} symbols, "
-        f"{result.samples_per_symbol:.3g} samples a symbol, {result.steps} steps, seed {result.seed}"
+        f"{result.samples_per_symbol:.3g} samples a symbol, {counted(result.steps, 'step')}, "
+        f"seed {result.seed}"
     )
     if len(result.by_span) > 1:
         table = Table("span", "distance, km", "NLIN", box=None, pad_edge=False)
@@ -127,13 +130,10 @@ def _level(nlin_w: float, stderr_w: float | None) -> str:
     return with_error(level_dbm, stderr_w / nlin_w / NEPER_PER_DB, "dBm")
 
 
-def _write_symbols(result: Simulation, path: Path) -> None:
-    try:
-        with path.open("w", newline="") as file:
-            rows = csv.writer(file)
-            rows.writerow(["polarization", "sent_i", "sent_q", "received_i", "received_q"])
-            for name, sent, received in zip("xy", result.sent, result.received, strict=False):
-                for parts in zip(sent.real, sent.imag, received.real, received.imag, strict=True):
-                    rows.writerow([name, *parts])
-    except OSError as error:
-        raise InputError(f"--save-symbols: cannot write {path}: {error.strerror}") from None
+def _symbols_csv(result: Simulation) -> bytes:
+    rows = [
+        [name, *(float(f"{part:.7g}") for part in parts)]
+        for name, sent, received in zip("xy", result.sent, result.received, strict=False)
+        for parts in zip(sent.real, sent.imag, received.real, received.imag, strict=True)
+    ]
+    return csv_text(["polarization", "sent_i", "sent_q", "received_i", "received_q"], rows).encode()

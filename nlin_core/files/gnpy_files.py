@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from nlin_core.errors import InputError, shortened
 from nlin_core.files.limits import MAX_NETWORK_ELEMENTS, MAX_NETWORK_FIBRE_KM, refuse_above
 from nlin_core.files.report import FileKind, Report
-from nlin_core.link.parameters import MAX_CHANNELS
+from nlin_core.link.parameters import LENGTH_KM, MAX_CHANNELS
 
 _KEYS: dict[FileKind, tuple[str, ...]] = {
     "GNPy network": ("gnpy-network-topology:topology", "elements"),
@@ -80,12 +80,18 @@ def check_network_size(network: Any) -> None:
     elements = _entries(content, "elements")
     refuse_above(MAX_NETWORK_ELEMENTS, len(elements), "elements")
     refuse_above(2 * MAX_NETWORK_ELEMENTS, len(_entries(content, "connections")), "connections")
-    fibres = [element["params"] for element in elements if isinstance(element.get("params"), dict)]
-    total_km = sum(
-        abs(_number(fibre.get("length"), 0)) * (1e-3 if fibre.get("length_units") == "m" else 1)
-        for fibre in fibres
-    )
+    total_km = 0.0
+    for name, fibre in parameters_by_element(network):
+        length_km = abs(_number(fibre.get("length"), 0)) * (1e-3 if fibre.get("length_units") == "m" else 1)
+        if length_km > LENGTH_KM.maximum:
+            replace(LENGTH_KM, key=f"element {shortened(name)}, length").checked(length_km)
+        total_km += length_km
     refuse_above(MAX_NETWORK_FIBRE_KM, total_km, "kilometres of fibre")
+
+
+def parameters_by_element(network: Any) -> list[tuple[str, dict[str, Any]]]:
+    elements = _entries(_content(network, "GNPy network"), "elements")
+    return [(str(one.get("uid")), one["params"]) for one in elements if isinstance(one.get("params"), dict)]
 
 
 def without_dead_keys(network: dict[str, Any], report: Report) -> dict[str, Any]:

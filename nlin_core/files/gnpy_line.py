@@ -8,7 +8,13 @@ from typing import Any
 import numpy as np
 
 from nlin_core.errors import InputError, LinkError, shortened
-from nlin_core.files.gnpy_files import Companions, check_network_size, chosen_endpoints, without_dead_keys
+from nlin_core.files.gnpy_files import (
+    Companions,
+    check_network_size,
+    chosen_endpoints,
+    parameters_by_element,
+    without_dead_keys,
+)
 from nlin_core.files.gnpy_run import OSNR_BANDWIDTH_HZ, Propagation, Step, propagate_in_gnpy
 from nlin_core.files.report import GnpyFigures, Imported, Report
 from nlin_core.link import parameters as p
@@ -56,7 +62,26 @@ def import_gnpy_network(
         keys |= {"required_snr_db": base.required_snr_db, "ber_threshold": base.ber_threshold}
     link = _validated(keys)
     _report_path(link, run, companions, tested, report)
-    return Imported(link, "GNPy network", report, _figures(run, tested, source, destination))
+    _report_unused_gammas(network, link, report)
+    return Imported(link, "GNPy network", report, _figures(run, tested))
+
+
+def _report_unused_gammas(network: Any, link: Link, report: Report) -> None:
+    """GNPy prefers the effective area of the fibre's type, and says nothing. It names a long fibre's pieces
+    by adding "_(1/2)"."""
+    used = {span.name.partition("_(")[0]: span.gamma_per_w_km for span in link.spans}
+    unused = [
+        shortened(name)
+        for name, given in parameters_by_element(network)
+        if name in used
+        and "gamma" in given
+        and not math.isclose(1e3 * float(given["gamma"]), used[name], rel_tol=0.05)
+    ]
+    if unused:
+        more = f" and {len(unused) - 1} more" if unused[1:] else ""
+        report.warnings.append(
+            f"the gamma of {unused[0]}{more} is not used: GNPy takes it from the effective area"
+        )
 
 
 class _Line:
@@ -200,7 +225,7 @@ def _validated(keys: dict[str, Any]) -> Link:
         raise InputError(f"the path cannot be represented: {problem}") from None
 
 
-def _figures(run: Propagation, tested: int, source: str, destination: str) -> GnpyFigures:
+def _figures(run: Propagation, tested: int) -> GnpyFigures:
     receiver, received = run.receiver, run.received
     gsnr_db, with_transmitter_db = float(receiver.snr[tested]), float(receiver.osnr_ase[tested])
     if not math.isfinite(gsnr_db):
@@ -211,8 +236,6 @@ def _figures(run: Propagation, tested: int, source: str, destination: str) -> Gn
         line_ratio -= 10 ** (-transmitter_osnr_db / 10) * received.baud_rate[tested] / OSNR_BANDWIDTH_HZ
     snr_nli_db = float(receiver.osnr_nli[tested])
     return GnpyFigures(
-        source=source,
-        destination=destination,
         frequency_thz=float(received.frequency[tested]) / 1e12,
         gsnr_db=gsnr_db,
         snr_nli_db=snr_nli_db if math.isfinite(snr_nli_db) else None,

@@ -21,9 +21,9 @@ from nlin_core.files.gnpy_files import Companions, EndpointsError
 from nlin_core.files.limits import refuse_above
 from nlin_core.files.report import Report
 from nlin_core.link.parameters import MAX_SPANS
-from nlin_core.units import Floats
+from nlin_core.units import OSNR_BANDWIDTH_GHZ, Floats
 
-OSNR_BANDWIDTH_HZ = 12.5e9
+OSNR_BANDWIDTH_HZ = 1e9 * OSNR_BANDWIDTH_GHZ
 
 # GNPy keeps its simulation settings in a global, which its design changes as it goes.
 _ONE_AT_A_TIME = threading.Lock()
@@ -65,7 +65,7 @@ def propagate_in_gnpy(
     try:
         import gnpy.tools.worker_utils  # noqa: F401
     except ImportError:
-        advice = "in a clone, run: pip install '.[gnpy]'"
+        advice = "with Python 3.11 or 3.12, run in a clone: pip install '.[gnpy]'"
         raise InputError(f"is a GNPy network, and reading one needs GNPy; {advice}") from None
     with _gnpy_session() as messages:
         equipment = _equipment(companions, report)

@@ -41,8 +41,6 @@ class GnpyFigures:
     GNPy prints its "OSNR ASE" with the transmitter's noise in it; `snr_ase_db` is without, like ours.
     """
 
-    source: str
-    destination: str
     frequency_thz: float
     gsnr_db: float
     snr_nli_db: float | None

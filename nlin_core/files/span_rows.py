@@ -3,16 +3,13 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from nlin_core.files.grid import Row, is_blank, is_number
+from nlin_core.errors import numbered
+from nlin_core.files.grid import Row, Unusable, is_blank, is_number
 from nlin_core.files.report import Report
 from nlin_core.files.span_columns import Column
-from nlin_core.link.slips import numbered
+from nlin_core.files.span_totals import Totals
 
-_SUMMARY = re.compile(
-    r"((grand|sub|link|route)[ -]?)?(totals?|totale|sum|summe|gesamt|somme|suma|σ|average|avg|mean|min|max)"
-    r"( (length|distance|loss|link|route|km|spans?))*( ?\(.*\))?[ :.=]*",
-    re.IGNORECASE,
-)
+_HEADER_AGAIN = "the header again"
 _MOST_QUOTED = 5
 
 
@@ -36,11 +33,22 @@ def rows_of_spans(
     """The rows that should each be a span. One that might be a span is kept, to be refused by name."""
     kept: list[Row] = []
     left_out: dict[str, list[Row]] = {}
+    totals = Totals(columns, report)
     for row in body:
         if reason := _why_no_span(row, header, columns):
             left_out.setdefault(reason, []).append(row)
-        elif not all(map(is_blank, row.cells)):
+        elif all(map(is_blank, row.cells)):
+            continue
+        elif totals.is_summary(row):
+            left_out.setdefault("a summary, not a span", []).append(row)
+        else:
             kept.append(row)
+    between = [
+        row
+        for row in left_out.get(_HEADER_AGAIN, [])
+        if kept and kept[0].number < row.number < kept[-1].number
+    ]
+    report_rows(between, "the spans above and below are joined into one link", report.warnings)
     for reason, rows in left_out.items():
         report_rows(rows, reason, report.ignored)
     footnotes: list[Row] = []
@@ -52,17 +60,15 @@ def rows_of_spans(
 
 def _why_no_span(row: Row, header: Row, columns: Mapping[str, Column]) -> str | None:
     if row.cells == header.cells:
-        return "the header again"
+        return _HEADER_AGAIN
     if row.is_comment and not row.text(columns["length_km"].index)[:1].isdigit():
         return "a comment"
-    # No total says how it is amplified, so an exported span that is named "Total" reads back.
-    if "amplification" in columns and not is_blank(row[columns["amplification"].index]):
-        return None
-    label = next((cell for cell in row.cells if isinstance(cell, str) and cell[:1].isalpha()), "")
-    return "a summary, not a span" if _SUMMARY.fullmatch(label[:60]) else None
+    return None
 
 
 def _is_footnote(row: Row, columns: Mapping[str, Column]) -> bool:
     """Words alone. In a column of numbers, one word is more likely a mistyped number."""
+    if any(isinstance(cell, Unusable) for cell in row.cells):
+        return False
     in_numbers = [row.text(column.index) for column in columns.values() if column.heading.quantity.units]
     return all(not text or (" " in text and not re.match(r"[-+−.,]?\s*\d", text)) for text in in_numbers)

@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from nlin_core.errors import InputError, LinkError, Problem, shortened
+from nlin_core.errors import InputError, LinkError, Problem, numbered, shortened
 from nlin_core.files.delimited import unguarded
 from nlin_core.files.grid import (
     Cell,
@@ -28,10 +28,11 @@ from nlin_core.files.report import Report
 from nlin_core.files.span_columns import Column, choose_columns, header_position, is_unit_row, with_unit
 from nlin_core.files.span_rows import report_titles, rows_of_spans
 from nlin_core.link import parameters as p
+from nlin_core.link.edit import edited
 from nlin_core.link.fibres import FIBRE_TYPES, FibreType, fibre_type_named, gamma_from_area
 from nlin_core.link.record import problems_in, refusal, suggestion
-from nlin_core.link.schema import Link, channel_plan
-from nlin_core.link.slips import numbered
+from nlin_core.link.schema import Link
+from nlin_core.link.slips import LARGEST_USUAL_DISPERSION
 from nlin_core.link.spans import ALTERNATIVE_SPAN_KEYS, Span
 from nlin_core.units import beta2_from_dispersion
 
@@ -56,7 +57,6 @@ _AMPLIFICATIONS = {
 _NUMBER_AND_UNIT = re.compile(r"(.{0,40}?\d)\s*(?![eE][-+−]?\d)((?:[^\W\d]|/|(?<=\s)1/).{0,24})")
 _COULD_BE_GROUPED_METRES = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _USUAL_LOSS_DB_KM = (0.1, 1)
-_LARGEST_USUAL_DISPERSION = 25
 
 
 def link_with_spans(grid: Grid, base: Link, report: Report) -> Link:
@@ -85,8 +85,7 @@ class _SpanReader:
     ) -> None:
         self.grid, self.rows, self.columns, self.width = grid, rows, columns, width
         self.base, self.report = base, report
-        plan = channel_plan(base)
-        self.nominal_dbm = float(plan.power_dbm[plan.under_test])
+        self.nominal_dbm: float | None = None
         numeric = [column.index for column in columns.values() if column.heading.quantity.units]
         self.decimal_mark = shared_decimal_mark(_split_unit(row[i])[0] for row in rows for i in numeric)
         self.defaults: dict[str, list[int]] = {}
@@ -108,6 +107,8 @@ class _SpanReader:
         self._check_lengths(spans)
         try:
             link = self.base.replace(spans=tuple(spans))
+            if self.nominal_dbm is not None:
+                link = edited(link, {"power_dbm": self.nominal_dbm})
         except LinkError as error:
             raise InputError("\n".join(map(self._located_in_link, error.problems))) from None
         self._write_report(spans)
@@ -178,17 +179,24 @@ class _SpanReader:
         if (area_um2 := keys.pop("area_um2", None)) and "gamma_per_w_km" not in keys:
             keys["gamma_per_w_km"] = round(gamma_from_area(area_um2, self.base.wavelength_nm), 6)
             self._note(self.defaults, row, "γ from the effective area, with n2 = 2.6e-20 m²/W")
+        per_km = keys.get("dispersion_ps_nm_km", 0)
+        if per_km > LARGEST_USUAL_DISPERSION and not self.columns["dispersion_ps_nm_km"].heading.states_unit:
+            reason = (
+                f"{per_km:g} could be per km or the whole span's; add (ps/nm/km) or (ps/nm) to the header"
+            )
+            raise refusal("dispersion_ps_nm_km", reason)
         total = keys.pop("span_dispersion_ps_nm", None)
         if total is not None and "dispersion_ps_nm_km" not in keys:
-            if 0 < abs(total) <= _LARGEST_USUAL_DISPERSION and keys["length_km"] > 2:
+            if 0 < abs(total) <= LARGEST_USUAL_DISPERSION and keys["length_km"] > 2:
                 reason = f"{total:g} looks like ps/(nm km), but the header gives the whole span's ps/nm"
                 raise refusal("span_dispersion_ps_nm", reason)
             keys["dispersion_ps_nm_km"] = float(f"{total / keys['length_km']:.12g}")
         if (launch_dbm := keys.pop("launch_power_dbm", None)) is not None:
             if "power_offset_db" in keys:
                 raise refusal("launch_power_dbm", "give a launch power or a power offset, not both")
+            self.nominal_dbm = launch_dbm if self.nominal_dbm is None else self.nominal_dbm
             keys["power_offset_db"] = round(launch_dbm - self.nominal_dbm, 10)
-            taken = f"taken as per channel, and kept as an offset from the link's {self.nominal_dbm:g} dBm"
+            taken = f"taken as per channel; the link's power is now the first, {self.nominal_dbm:g} dBm"
             self._note(self.warnings, row, f"the launch power is {taken}")
 
     def _drop_alternatives(self, row: Row, keys: dict[str, Any]) -> None:
@@ -258,6 +266,8 @@ class _SpanReader:
 
     def _check_lengths(self, spans: Sequence[Span]) -> None:
         column, lengths = self.columns["length_km"], [span.length_km for span in spans]
+        if re.search("link|route|total", column.header, re.IGNORECASE) and any(s.count > 1 for s in spans):
+            self.report.warnings.append(f"{column.label} is read as the length of each of a row's spans")
         if len(spans) < 3:
             return
         if column.heading.quantity.rank and all(near < far for near, far in pairwise(lengths)):
@@ -271,7 +281,7 @@ class _SpanReader:
             doubt = f"row {self.rows[-1].number}, {column.label}: is the sum of the rows above"
             if last < min(others) and not self._text(self.rows[-1], "amplification"):
                 raise InputError(f"{doubt}; label the row 'Total', or fill it in if it is a span")
-            if len(spans) > 3:
+            if len(spans) > 3 or not self._text(self.rows[-1], "amplification"):
                 self.report.warnings.append(f"{doubt}, but is read as a span")
 
     def _write_report(self, spans: Sequence[Span]) -> None:

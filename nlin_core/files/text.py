@@ -14,7 +14,9 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected workbook; save it as .xlsx or CSV",
+    b"\xd0\xcf\x11\xe0": (
+        "an old (.xls) or password-protected workbook; save it as .xlsx or CSV, or as JSON if it is GNPy's"
+    ),
     b"%PDF": "a PDF; copy the table from it into a spreadsheet",
     b"\x1f\x8b": "compressed; unpack it first",
     b"{\\rtf": "rich text; save it as plain text",

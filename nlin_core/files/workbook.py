@@ -18,6 +18,7 @@ _ZIP_SIGNATURE = b"PK\x03\x04"
 _ZIP_ENTRY_SIGNATURE = b"PK\x01\x02"
 _FORMULA = re.compile(rb"<(\w{1,9}:)?f[ >/]")
 _HIDDEN_ROW = re.compile(rb'<row [^<>]{0,300}hidden="(1|true)"')
+_MERGED_ROWS = re.compile(rb'mergeCell ref="([A-Z]{1,3}(\d{1,7}):[A-Z]{1,3}(?!\2")\d{1,7})"')
 
 
 def is_workbook(data: bytes) -> bool:
@@ -31,6 +32,11 @@ def read_workbook(data: bytes, report: Report, sheet: str | None = None) -> list
         sheets_xml = [content for name, content in parts.items() if "worksheets/" in name]
         if any(map(_HIDDEN_ROW.search, sheets_xml)):
             report.warnings.append("the workbook has hidden or filtered rows; they are read like the others")
+        if merged := next(filter(None, map(_MERGED_ROWS.search, sheets_xml)), None):
+            report.warnings.append(
+                f"the workbook has cells merged over several rows, such as {merged[1].decode()}; only the "
+                "first row gets the value, and the others are read as empty"
+            )
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions that it would lose on saving.
             warnings.filterwarnings("ignore", module="openpyxl")

@@ -43,7 +43,8 @@ class Parameter:
         if not math.isfinite(number):
             raise InputError(f"must be a finite number, not {number}")
         if not self.minimum <= number <= self.maximum:
-            allowed = f"{self.minimum:g} to {self.with_unit(self.maximum)}"
+            most = f"{self.maximum:.0f}" if self.whole else self.with_unit(self.maximum)
+            allowed = f"{self.minimum:g} to {most}"
             raise InputError(f"{number:g} is outside {allowed}{self._likely_unit(number)}")
         if self.whole and not number.is_integer():
             raise InputError(f"must be a whole number, not {number:g}")

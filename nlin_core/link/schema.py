@@ -12,7 +12,7 @@ from pydantic import (
     model_validator,
 )
 
-from nlin_core.errors import LinkError, Problem, shortened
+from nlin_core.errors import InputError, LinkError, Problem, shortened
 from nlin_core.link import parameters as p
 from nlin_core.link.channels import Channel, ChannelGrid, ChannelPlan, plan_of, refuse_overlap
 from nlin_core.link.record import Name, Record, problems_in, refusal
@@ -117,6 +117,16 @@ def channel_plan(link: Link) -> ChannelPlan:
 def pre_dispersion_ps2(link: Link) -> float:
     """The β2·L accumulated before the first span."""
     return beta2_from_dispersion(link.pre_dispersion_ps_nm, link.wavelength_nm)
+
+
+def polarization_count(link: Link) -> int:
+    return 2 if link.polarization == "dual" else 1
+
+
+def require_link(link: object) -> None:
+    """For the public functions, which are easily given a path or a dictionary."""
+    if not isinstance(link, Link):
+        raise InputError(f"link: must be a Link, from load_link or Link.from_dict, not {shortened(link)}")
 
 
 def kerr_factor(link: Link) -> float:

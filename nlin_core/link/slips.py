@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import groupby
 
+from nlin_core.errors import numbered
 from nlin_core.link import parameters as p
 from nlin_core.link.channels import ChannelGrid
 from nlin_core.link.record import Record
@@ -11,7 +11,7 @@ from nlin_core.link.schema import Link
 from nlin_core.link.spans import Span
 from nlin_core.units import NEPER_PER_DB
 
-_MOST_RUNS_NAMED = 4
+LARGEST_USUAL_DISPERSION = 25
 _LOSSIEST_SPAN_DB = 60
 _LOSSIEST_FIBRE_DB_KM = 2
 _CLEAREST_FIBRE_DB_KM = 0.05
@@ -58,22 +58,13 @@ def unit_warnings(link: Link) -> list[str]:
     """One message for each kind of slip, however many rows have it."""
     is_grid = isinstance(link.channels, ChannelGrid)
     channels = [link.channels] if isinstance(link.channels, ChannelGrid) else link.channels
-    in_spans = [*_suspect_values(link.spans, _SPAN_SUSPECTS), *_suspect_losses(link.spans)]
+    in_spans = [
+        *_suspect_values(link.spans, _SPAN_SUSPECTS),
+        *_suspect_losses(link.spans),
+        *_suspect_dispersions(link.spans),
+    ]
     in_channels = list(_suspect_values(channels, _CHANNEL_SUSPECTS))
     return [*_folded("span", in_spans), *_folded(None if is_grid else "channel", in_channels)]
-
-
-def numbered(noun: str, numbers: Sequence[int]) -> str:
-    """Name rising row numbers briefly.
-
-    >>> numbered("span", [2]), numbered("row", [1, 2, 3, 7]), numbered("span", range(1, 20, 2))
-    ('span 2', 'rows 1–3, 7', 'spans 1, 3, 5, 7 and 6 more')
-    """
-    by_run = groupby(enumerate(numbers), key=lambda entry: entry[1] - entry[0])
-    runs = [[number for _, number in run] for _, run in by_run]
-    named = ", ".join(f"{run[0]}–{run[-1]}" if run[1:] else f"{run[0]}" for run in runs[:_MOST_RUNS_NAMED])
-    rest = sum(map(len, runs[_MOST_RUNS_NAMED:]))
-    return f"{noun}{'s' if len(numbers) > 1 else ''} {named}{f' and {rest} more' if rest else ''}"
 
 
 def _suspect_values(records: Sequence[Record], suspects: Sequence[_Suspect]) -> Iterator[_Finding]:
@@ -98,6 +89,14 @@ def _suspect_losses(spans: Sequence[Span]) -> Iterator[_Finding]:
         elif is_total and span.total_loss_db and loss_db_km < _CLEAREST_FIBRE_DB_KM:
             question = "is the loss per km, or the length in metres?"
             yield key, "clear", row, f"{loses}, far less than transmission fibre does; {question}"
+
+
+def _suspect_dispersions(spans: Sequence[Span]) -> Iterator[_Finding]:
+    """Compensating fibre has a large D too, but a negative one."""
+    for row, span in enumerate(spans, start=1):
+        if (dispersion := span.dispersion_ps_nm_km or 0) > LARGEST_USUAL_DISPERSION:
+            reason = f"{dispersion:g} ps/(nm km) is used as given, but looks like the whole span's ps/nm"
+            yield "dispersion_ps_nm_km", "whole span", row, reason
 
 
 def _folded(noun: str | None, findings: Sequence[_Finding]) -> Iterator[str]:

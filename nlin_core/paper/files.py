@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from nlin_core.display import GN_LABEL
 from nlin_core.files.delimited import csv_text
 from nlin_core.paper.links import CASES
-from nlin_core.paper.panels import GN_LABEL, Panel
+from nlin_core.paper.panels import Panel
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from nlin_core.assessment import assess
+from nlin_core.display import GN_LABEL
 from nlin_core.link.formats import FORMAT_LABELS, named_format
 from nlin_core.link.schema import Link, channel_plan
 from nlin_core.model.noise import Estimate, Noise
@@ -26,7 +27,6 @@ from nlin_core.units import NEPER_PER_DB, Floats
 
 Simulate = Callable[[Link], Simulation]
 
-GN_LABEL = "GN model"
 _DISTANCE = "Distance (km)"
 _PRE_DISPERSED: dict[str, Any] = {"length_km": LONG_KM, "pre_dispersion_ps_nm": PRE_DISPERSION_PS_NM}
 

@@ -9,8 +9,8 @@ from contextlib import closing
 from ctypes import Array, c_double
 from functools import partial
 
-from nlin_core.errors import InputError, NlinError, shortened
-from nlin_core.link.schema import Link
+from nlin_core.errors import NlinError
+from nlin_core.link.schema import Link, require_link
 from nlin_core.splitstep.cost import usable_memory_bytes
 from nlin_core.splitstep.options import DEFAULT_MAX_CORE_HOURS, Options
 from nlin_core.splitstep.plan import Plan, make_plan
@@ -47,8 +47,7 @@ def simulate(
     The runs go to `executor`, or else to threads on this machine's cores, with the same numbers either
     way. `on_progress` is called in the caller's thread with the share that is done, and may raise to stop.
     """
-    if not isinstance(link, Link):
-        raise InputError(f"link: must be a Link, as load_link returns, not {shortened(link)}")
+    require_link(link)
     options = Options(
         symbols=symbols,
         runs=runs,

@@ -9,7 +9,7 @@ import numpy as np
 
 from nlin_core.errors import InputError
 from nlin_core.link.channels import ChannelPlan
-from nlin_core.link.schema import Link, channel_plan
+from nlin_core.link.schema import Link, channel_plan, polarization_count
 from nlin_core.link.slips import unit_warnings
 from nlin_core.splitstep.cost import Cost, memory_bytes, refuse_if_too_large, step_seconds
 from nlin_core.splitstep.fourier import fast_length
@@ -77,7 +77,7 @@ class Plan:
 def make_plan(link: Link, options: Options) -> Plan:
     """Fill in what the options leave open, or raise an InputError if the job is too large."""
     channels, fibres = channel_plan(link), fibres_of(link)
-    polarizations = 2 if link.polarization == "dual" else 1
+    polarizations = polarization_count(link)
     memory_symbols = _memory_symbols(channels, fibres)
     rates_gbd = channels.symbol_rate_gbd
     needed_symbols = max(

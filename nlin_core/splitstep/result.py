@@ -135,7 +135,7 @@ def _warnings(plan: Plan, runs: int, end: Tap) -> Iterator[str]:
             "settings allow for; check the result with more samples_per_symbol and a lower max_step_km"
         )
     elif noise_ratio > _HIGHER_ORDER_NOISE_RATIO and is_very_precise:
-        yield "below a nonlinear SNR of 30 dB, the steps' bias of up to 0.02 dB can exceed so small an error"
+        yield "below a nonlinear SNR of 30 dB, even automatic steps may err by 0.02 dB, over this error"
     if plan.backward is not None and len(plan.grid.carriers) == 1:
         yield "back-propagation undoes all of a lone channel's NLIN; what is left is rounding"
 

@@ -13,6 +13,7 @@ from nlin_core import Link, compute
 from nlin_core.files.importer import import_file
 from nlin_core.link.edit import edited
 from nlin_core.link.presets import PRESETS
+from tests.extras import needs_gnpy
 from tests.links import ROOT
 
 TILES = ("margin_db", "gsnr_db", "osnr_01nm_db", "optimum_power_dbm", "reach_km", "net_rate_gbps")
@@ -159,6 +160,7 @@ def test_an_uploaded_constellation_is_drawn(open_tab):
     expect(tab.page.locator('[data-legend="points"]')).to_contain_text("<b>rings: k4 =")
 
 
+@needs_gnpy
 def test_a_gnpy_network_asks_for_its_ends_and_shows_gnpys_gsnr(open_tab):
     tab, examples = open_tab("/check"), files("gnpy") / "example-data"
     tab.upload(

@@ -4,11 +4,11 @@ import math
 
 import pytest
 
-from benchmarks.gnpy_peer import gnpy_snr_ase_db
 from nlin_core import compute
 from nlin_core.assessment import assess
 from nlin_core.link.edit import edited
 from nlin_core.link.presets import PRESETS
+from tests.extras import needs_gnpy
 from tests.links import paper_link, reference_link
 
 PHOTON_J = 6.62607015e-34 * 299_792_458 / 1550e-9
@@ -33,7 +33,10 @@ def decibels(ratio):
         ),
     ],
 )
+@needs_gnpy
 def test_amplifier_noise_agrees_with_gnpy(link):
+    from benchmarks.gnpy_peer import gnpy_snr_ase_db
+
     assert figures(link)["snr_ase_db"] == pytest.approx(gnpy_snr_ase_db(link), abs=0.05)
 
 
@@ -136,3 +139,23 @@ def test_a_large_plan_is_sampled_with_its_edges():
 def test_a_stretched_model_warns(link, words):
     warnings = compute(link, tolerance_db=0.1).warnings
     assert [words in warning for warning in warnings] == ([True] if words else [])
+
+
+@pytest.mark.parametrize("required_snr_db", [15, 16, 17, 18, 30])
+def test_the_reach_ends_at_an_amplifier_and_never_at_a_splice(required_snr_db):
+    whole = paper_link(span_count=1, polarization="dual", required_snr_db=required_snr_db)
+    fibre = dict(whole.spans[0])
+    spliced = whole.replace(
+        spans=[fibre | {"length_km": 60, "amplification": "none"}, fibre | {"length_km": 40}]
+    )
+    assert compute(spliced).to_dict()["reach_km"] == compute(whole).to_dict()["reach_km"]
+
+
+def test_a_link_that_ends_without_an_amplifier_is_warned_of():
+    warnings = compute(paper_link(amplification="none", length_km=80, power_dbm=0)).warnings
+    assert "without an amplifier, at -80.0 dBm" in warnings[0]
+
+
+def test_a_ber_threshold_that_the_format_cannot_use_is_warned_of():
+    result = figures(paper_link(modulation="gaussian", ber_threshold=0.02))
+    assert (result["margin_db"], "required_snr_db" in result["warnings"][0]) == (None, True)

@@ -74,7 +74,7 @@ def test_each_example_gives_a_report_that_names_its_bandwidths(nlin, path):
         "treat all noise as Gaussian",
     ):
         assert words in out
-    assert ("Assumed: a pre-FEC BER" in out) == (path.suffix == ".csv")
+    assert ("Assumed: a pre-FEC BER" in out) == (path.name == "spans.csv")
 
 
 def test_a_sweep_writes_every_combination(nlin):
@@ -89,7 +89,7 @@ def test_a_sweep_writes_every_combination(nlin):
     code, out, err = nlin("sweep", PAPER, *varied)
     rows = list(csv.DictReader(io.StringIO(out)))
     assert (code, len(rows), "12/12" in err) == (0, 12, True)
-    assert [rows[7][key] for key in ("power_dbm", "span_count", "modulation")] == ["-0.5", "2.0", "16qam"]
+    assert [rows[7][key] for key in ("power_dbm", "span_count", "modulation")] == ["-0.5", "2", "16qam"]
     expected = compute(
         edited(load_link(PAPER), {"power_dbm": -0.5, "span_count": 2, "modulation": "16qam"})
     ).to_dict()
@@ -134,3 +134,55 @@ def test_figures_writes_five_figures_whose_dots_lie_on_their_curves(nlin, tmp_pa
         }
     assert at_end["GN model", "model"] - at_end["QPSK", "model"] == pytest.approx(3.7, abs=0.2)
     assert at_end["QPSK", "split-step"] == pytest.approx(at_end["QPSK", "model"], abs=0.8)
+
+
+def swept(nlin, path, *variations):
+    code, out, errors = nlin("sweep", path, *(part for text in variations for part in ("--vary", text)))
+    assert code == 0, errors
+    return list(csv.DictReader(io.StringIO(out)))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_swept_power_is_that_of_the_swept_channel(nlin, order):
+    path = ROOT / "examples" / "mixed-channels.json"
+    link = load_link(path).replace(channel_under_test=1)
+    (row,) = swept(nlin, path, *["channel_under_test=1", f"power_dbm={link.channels[0].power_dbm}"][::order])
+    assert (row["channel_under_test"], float(row["gsnr_db"])) == ("1", compute(link).to_dict()["gsnr_db"])
+
+
+def test_a_measured_loss_follows_a_swept_length(nlin, tmp_path):
+    path = tmp_path / "spans.csv"
+    path.write_text("Length (km),Total loss (dB),Input loss (dB)\n80,17,1")
+    short, long = (float(row["osnr_01nm_db"]) for row in swept(nlin, path, "length_km=40,160"))
+    assert short - long == pytest.approx(120 * 0.2)
+
+
+@pytest.mark.parametrize(
+    "pair",
+    [
+        ("k4=1,2", "modulation=qpsk"),
+        ("dispersion_ps_nm_km=4", "beta2_ps2_km=-21"),
+        ("span_count=2", "spans.1.count=3"),
+    ],
+)
+def test_keys_that_undo_each_other_are_refused(nlin, pair):
+    code, _, errors = nlin("sweep", PAPER, "--vary", pair[0], "--vary", pair[1])
+    assert (code, "set the same thing" in errors) == (2, True)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("convert", PAPER, "-o", "x.tsv"),
+        ("convert", PAPER, "--to", "csv", "-o", "x.xlsx"),
+        ("template", "-o", "x.json"),
+        ("sweep", PAPER, "--vary", "k4=1", "-o", "x.xlsx"),
+        ("simulate", PAPER, "--save-symbols", "missing/x.csv"),
+    ],
+)
+def test_an_output_that_cannot_be_what_it_says_is_refused_before_the_work(
+    nlin, tmp_path, monkeypatch, arguments
+):
+    monkeypatch.chdir(tmp_path)
+    code, out, errors = nlin(*arguments)
+    assert (code, out, arguments[-1] in errors, list(tmp_path.iterdir())) == (2, "", True, [])

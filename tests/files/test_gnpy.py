@@ -247,3 +247,19 @@ def test_nonlinear_noise_is_near_gnpy_s_for_gaussian_symbols():
     result = import_file(*shipped("edfa_example_network"))
     ours = compute(edited(result.link, {"roll_off": 0}), tolerance_db=0.1).to_dict()
     assert ours["snr_nli_db"] == pytest.approx(result.gnpy.snr_nli_db, abs=0.5)
+
+
+def example_with(**parameters):
+    document = json.loads(shipped("edfa_example_network")[1])
+    next(element for element in document["elements"] if element["type"] == "Fiber")["params"] |= parameters
+    return json.dumps(document)
+
+
+def test_a_gamma_that_gnpy_overrides_is_named():
+    assert any("gamma of 'Span1'" in line for line in imported(example_with(gamma=0.002)).report.warnings)
+    assert not any("gamma" in line for line in imported(example_with(gamma=0.00127)).report.warnings)
+
+
+def test_metres_given_as_kilometres_are_refused():
+    message = refusal_of(example_with(length=80000))
+    assert ("'Span1', length" in message, "looks like metres" in message) == (True, True)

@@ -57,7 +57,7 @@ TOO_LARGE = {
     "no spreadsheet uses": lambda: with_part("padding", b"", zipfile.ZIP_BZIP2),
     "not a readable": lambda: with_rows("&a;", '<!DOCTYPE worksheet [<!ENTITY a "<row/>">]>'),
     "more elements": lambda: network(*[{}] * (limits.MAX_NETWORK_ELEMENTS + 1)),
-    "more kilometres of fibre": lambda: network({"params": {"length": "8e7", "length_units": "km"}}),
+    "more kilometres of fibre": lambda: network(*[{"params": {"length": "2e4", "length_units": "km"}}] * 26),
 }
 
 

@@ -36,7 +36,6 @@ from tests.files.samples import BASE, EXAMPLES, FIBRE, imported, refusal_of, sav
         ("Connector in (dB)", "0.5", "input_loss_db", 0.5),
         ("con_out", "0.5", "output_loss_db", 0.5),
         ("Number of spans", "12", "count", 12),
-        ("Launch power (dBm)", "1", "power_offset_db", 1 - BASE.channels.power_dbm),
         ("Amplification", "Distributed", "amplification", "distributed"),
         ("Fiber Type", "ITU-T G.654.E", "dispersion_ps_nm_km", 20.5),
         ("Fibre", "NZ-DSF", "gamma_per_w_km", 1.5),
@@ -185,3 +184,28 @@ def test_hidden_rows_are_read_with_a_warning():
     result = imported(saved(book))
     assert len(result.link.spans) == 2
     assert "hidden" in result.report.warnings[0]
+
+
+def test_the_first_launch_power_becomes_the_links_power():
+    link = imported("Length (km),Fibre,Launch power (dBm)\n80,SMF,5\n80,SMF,3.5").link
+    assert (link.channels.power_dbm, [span.power_offset_db for span in link.spans]) == (5, [0, -1.5])
+
+
+def test_a_large_dispersion_without_a_unit_could_be_the_whole_spans():
+    assert "row 2, column B 'CD' (dispersion_ps_nm_km): 340 could be" in refusal_of("Length,CD\n20,340")
+    assert spans_in("Length,CD\n20,-100")[0]["dispersion_ps_nm_km"] == -100
+
+
+@pytest.mark.parametrize("cell", ["#REF!", "=A1*2", datetime.date(2026, 1, 3)])
+def test_a_broken_last_row_of_a_workbook_is_no_footnote(cell):
+    rows = [("Name", "Length (km)", "Fibre type"), ("A-B", 80, "SMF"), ("B-C", cell, "SMF")]
+    assert "row 3, column B" in refusal_of(workbook(Spans=rows))
+
+
+@pytest.mark.parametrize(("cells", "is_warned_of"), [("B2:B3", True), ("C1:D1", False)])
+def test_cells_merged_over_rows_are_warned_of(cells, is_warned_of):
+    book = Workbook()
+    for row in [("Length (km)", "NF"), (80, 6.5), (70,)]:
+        book.active.append(row)
+    book.active.merge_cells(cells)
+    assert any(cells in warning for warning in imported(saved(book)).report.warnings) == is_warned_of

@@ -21,7 +21,7 @@ def applies(requirement, extras=()):
 
 def needed_by(lines):
     """These requirements and all that they bring, on this Python."""
-    found, waiting = set(), [Requirement(line) for line in lines]
+    found, waiting = set(), list(filter(applies, map(Requirement, lines)))
     while waiting:
         if (requirement := waiting.pop()) not in found:
             found.add(requirement)

@@ -66,7 +66,7 @@ def test_a_later_format_and_a_bomb_are_refused():
         ({"channel_under_test": "9"}, "channel_under_test", "of 5 channels"),
         ({"spans.1.length_km": ""}, "spans.1.length_km", "is missing"),
         ({"spans.1.name": 5}, "spans.1.name", "must be text"),
-        ({"spans.7.length_km": "5"}, "spans.7.length_km", "1 such rows"),
+        ({"spans.7.length_km": "5"}, "spans.7.length_km", "ends at row 1"),
     ],
 )
 def test_a_bad_entry_is_refused_at_its_field(entries, field, words):

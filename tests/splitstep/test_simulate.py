@@ -163,7 +163,7 @@ def test_an_error_below_the_bias_of_strong_nonlinearity_is_warned_of():
         plan = make_plan(edited(SMALL, {"power_dbm": power_dbm}), Options(**QUICK))
         return combine(plan, [run_once(plan, 0)] * 8).warnings
 
-    assert "the steps' bias" in warnings(3)[0]
+    assert "even automatic steps may err" in warnings(3)[0]
     assert warnings(-10) == ()
 
 

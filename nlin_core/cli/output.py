@@ -1,0 +1,42 @@
+"""Where a command's file goes: to a path, or to standard output."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from nlin_core.errors import InputError
+
+OutputOption = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write here, not to standard output.")
+]
+
+_SUFFIXES_OF_DATA = ("json", "csv", "tsv", "xlsx", "xls", "ods")
+
+
+def suffix_of(path: Path | None) -> str:
+    return path.suffix.lower().lstrip(".") if path else ""
+
+
+def check_output(path: Path | None, file_format: str, option: str = "--output") -> None:
+    """Before the work, so that none is lost."""
+    if path is None:
+        return
+    if path.is_dir() or not path.parent.is_dir():
+        raise InputError(f"{option}: cannot write a file at {path}")
+    if suffix_of(path) in _SUFFIXES_OF_DATA and suffix_of(path) != file_format:
+        raise InputError(f"{option}: {path.name} would hold {file_format.upper()}; end it in .{file_format}")
+
+
+def write_output(data: bytes, path: Path | None, file_format: str, option: str = "--output") -> None:
+    check_output(path, file_format, option)
+    if path:
+        try:
+            path.write_bytes(data)
+        except OSError as error:
+            raise InputError(f"{option}: cannot write {path}: {error.strerror}") from None
+    elif file_format == "xlsx" and sys.stdout.isatty():
+        raise InputError("a workbook cannot be shown in a terminal; give --output")
+    else:
+        sys.stdout.buffer.write(data)

@@ -1,0 +1,42 @@
+"""A table's totals never become spans, and its spans are never taken for totals."""
+
+import pytest
+
+from tests.files.samples import imported
+
+
+def read(rows, header="Span,Length (km),Fibre"):
+    lines = [header, *(f"{row},SMF" if not row.startswith("Span") else header for row in rows.split("/"))]
+    result = imported("\n".join(lines))
+    return [span.length_km for span in result.link.spans], " ".join(result.report.warnings)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "A,80/B,70/Subtotal West,150/C,60/D,50/Subtotal East,110/Total,260",
+        "A,80/B,70/C,60/D,50/Total A-E,260",
+        "A,80/Total north,80/B,70/Total south,70/Sum of both,150/C,60/D,50/Overall,260/Average,65",
+        "A,80/B,70/C,60/D,50/End-to-end,260.4",
+    ],
+)
+def test_totals_are_skipped_whatever_they_are_totals_of(rows):
+    assert read(rows) == ([80, 70, 60, 50], "")
+
+
+@pytest.mark.parametrize(
+    ("rows", "lengths_km", "warning"),
+    [
+        ("A,80/B,70/Total,200", [80, 70], "add up to 150, not 200"),
+        ("A,80/Total Energies site,70", [80, 70], "is named like a total"),
+        ("A,80/B,70/Whole line,150", [80, 70, 150], "is the sum of the rows above"),
+        ("A,80/Span/B,70", [80, 70], "joined into one link"),
+    ],
+)
+def test_what_is_in_doubt_is_warned_of(rows, lengths_km, warning):
+    found, warnings = read(rows)
+    assert (found, warning in warnings) == (lengths_km, True)
+
+
+def test_a_site_may_have_a_statistics_name():
+    assert read("Minot,Max,45/Max,Bismarck,130", "From,To,Length (km),Fibre") == ([45, 130], "")
