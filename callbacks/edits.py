@@ -1,5 +1,6 @@
 """What the user entered, read into values and applied to a link, with each error laid at its field."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -60,7 +61,14 @@ def link_with(link: Link, values: Mapping[str, Any]) -> Link:
         return edited(link, changes) if changes else link
     except LinkError as error:
         at_field = dict(_blame(problem, list(values)) for problem in error.problems)
-        raise FieldErrors(at_field, "; ".join(map(str, error.problems[:3]))) from None
+        summary = _labelled("; ".join(map(str, error.problems[:3])))
+        raise FieldErrors({key: _labelled(text) for key, text in at_field.items()}, summary) from None
+
+
+def _labelled(message: str) -> str:
+    """With the page's labels in place of the link file's keys."""
+    labels = {key: control.label for key, control in CONTROLS.items()}
+    return re.sub(r"[a-z]+(_[a-z]+)+", lambda key: labels.get(key[0], key[0]), message)
 
 
 def _cell_control(key: str) -> Control:

@@ -13,7 +13,6 @@ from layouts.lessons import index
 from layouts.lessons.lesson import Lesson, Settings, lesson_page
 from layouts.view import View
 from nlin_core.link.parameters import DEFAULT_TOLERANCE_DB
-from nlin_core.paper.links import RUNS
 
 
 def _read(lesson: Lesson, entries: Settings) -> dict[str, Any]:
@@ -57,7 +56,7 @@ def _study(lesson: Lesson, state: State, store: Store) -> Study:
     links = experiment.links(_settings(lesson, state)[0])
     assess = Effort(store, DEFAULT_TOLERANCE_DB, quick=False).assess
     return Study(
-        [(link, RUNS) for link in links],
+        [(link, experiment.runs) for link in links],
         lambda results: experiment.show(list(zip(links, results, strict=True)), assess),
     )
 

@@ -59,7 +59,10 @@ class Study:
 
 
 def identity_of(links: Iterable[Link]) -> str:
-    return hashlib.sha256("".join(link.model_dump_json() for link in links).encode()).hexdigest()
+    """A preset loses its name at the first edit, and is the same link again when that is taken back."""
+    return hashlib.sha256(
+        "".join(link.model_dump_json(exclude={"name"}) for link in links).encode()
+    ).hexdigest()
 
 
 @dataclass(frozen=True)

@@ -1,12 +1,13 @@
 """Computing the links that the χ2/χ1 plot sets beside the user's."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from callbacks.effort import SEED, Effort
-from layouts.plots.ratio import RatioCurve, RatioViews
+from layouts.plots.ratio import MEAN_FIBRE, RatioCurve, RatioViews
 from nlin_core.assessment import Assessment
 from nlin_core.errors import LinkError
 from nlin_core.link.edit import edited
@@ -61,10 +62,14 @@ def ratio_views(assessment: Assessment, effort: Effort) -> RatioViews | None:
         points[count] = (noise.chi_ratio.value, noise.chi_ratio.stderr)
     by_count = Estimate(*np.array([points[number] for number in sorted(points)]).T)
     along = _with_amplifiers(assessment) if is_distributed else noise.chi_ratio
-    name = "Lumped amplifiers" if is_distributed or is_on_curve else "These spans"
+    has_like_spans = is_distributed or is_on_curve
+    name = "Lumped amplifiers" if has_like_spans else "These spans"
+    beside = RatioCurve(name, np.array(sorted(points), float), by_count)
     return RatioViews(
         total_km=total_km,
-        by_count=RatioCurve("Lumped amplifiers", np.array(sorted(points), float), by_count),
+        by_count=beside
+        if has_like_spans
+        else replace(beside, name="Like spans of the mean fibre", colour=MEAN_FIBRE),
         by_length=[RatioCurve(name, noise.distance_km, along)] if along else [],
         distributed=RatioCurve("Distributed gain", total_km * _LENGTH_SHARES, distributed),
         distributed_at_total=distributed.value,

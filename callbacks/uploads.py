@@ -39,7 +39,7 @@ def import_uploads(
     report = imported.report
     lists = {
         "Beside GNPy": _beside_gnpy(imported, effort),
-        "Warnings": report.warnings,
+        "Warnings": report.warnings + _kept_ideals(imported),
         "Read": report.read,
         "Ignored": report.ignored,
         "Defaults filled in": report.defaults,
@@ -49,6 +49,15 @@ def import_uploads(
         "message": f"Read {main[0]} as a {imported.kind}. Back restores the link that you had.",
         "lists": [(title, lines) for title, lines in lists.items() if lines],
     }
+
+
+def _kept_ideals(imported: Imported) -> list[str]:
+    """The page opens on the paper's link, whose receiver flatters anyone else's spans."""
+    link = imported.link
+    ideals = {"PolMux is off": link.polarization == "single", "back-propagation is on": link.back_propagation}
+    if imported.kind != "span table" or not (kept := " and ".join(filter(ideals.get, ideals))):
+        return []
+    return [f"The channels and the receiver are still those you had: {kept}."]
 
 
 def _beside_gnpy(imported: Imported, effort: Effort) -> list[str]:

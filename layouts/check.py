@@ -17,6 +17,7 @@ from nlin_core.summary import (
     bandwidth_of,
     budget_rows,
     describe_link,
+    failing_channel,
     requirement_text,
     verdict,
 )
@@ -101,11 +102,13 @@ def view(assessment: Assessment, baseline: Assessment | None, *, threshold_is_as
     pinned = {row.key: row.number for row in budget_rows(baseline)} if baseline else {}
     name = f"{link.name}. " if link.name else ""
     requirement = requirement_text(link, assumed=threshold_is_assumed)
+    other_fails = failing_channel(assessment)
+    tone = "" if margin_db is None else "bad" if margin_db < 0 else "warn" if other_fails else "good"
     texts = {
-        "verdict": verdict(assessment),
+        "verdict": f"{verdict(assessment)} {other_fails}".rstrip(),
         "basis": " ".join([name + describe_link(link), requirement, *assessment.reach_warnings]),
     }
-    bandwidths = {"gsnr_db": f" in {bandwidth_of(link)}", "osnr_01nm_db": " in 0.1 nm"}
+    bandwidths = {"gsnr_db": f"in {bandwidth_of(link)}", "osnr_01nm_db": "in 0.1 nm"}
     for key in _TILES:
         row = rows[key]
         unit = "dB" if row.unit == "dBm" else row.unit
@@ -113,17 +116,15 @@ def view(assessment: Assessment, baseline: Assessment | None, *, threshold_is_as
         ours, gn = (text.partition(" (")[0] for text in (row.ours, row.gn))
         texts |= {
             key: ours,
-            f"{key}-unit": bandwidths.get(key, ""),
-            f"{key}-note": f"GN model: {gn}\n{change}",
+            f"{key}-unit": " " + bandwidths[key].replace(" ", "\xa0") if key in bandwidths else "",
+            f"{key}-note": f"{change}\nGN model: {gn}".lstrip(),
         }
     is_grid = isinstance(link.channels, ChannelGrid)
     table = [[row.label, row.ours, row.gn] for row in rows.values()]
     return View(
         texts=texts,
         visible={"grid": is_grid, "list": not is_grid},
-        attributes={
-            "verdict": {"data-tone": "" if margin_db is None else "good" if margin_db >= 0 else "bad"}
-        },
+        attributes={"verdict": {"data-tone": tone}},
         tables={"budget": {"header": ["Figure", "Full model", "GN model"], "rows": table}},
         figures={
             "gsnr-power": plots.gsnr_against_power(assessment, baseline),

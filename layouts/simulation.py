@@ -11,7 +11,7 @@ from layouts.widgets import button, data, part, plot, tile
 from nlin_core.display import NO_FIGURE, counted, fixed, with_error
 from nlin_core.link.schema import Link
 from nlin_core.model.noise import Estimate
-from nlin_core.splitstep.result import Simulation
+from nlin_core.splitstep.result import RUNS_FOR_A_FIRM_ERROR, Simulation
 from nlin_core.units import NEPER_PER_DB, to_db, to_dbm
 
 PHASE_SHARE_HELP = (
@@ -98,10 +98,12 @@ def phase_share_text(simulation: Simulation | None) -> str:
 
 
 def measured_text(value: float | None, stderr: float | None, unit: str) -> str:
-    return f"{fixed(value, 1, unit)} from one run" if stderr is None else with_error(value, stderr, unit)
+    if stderr is None:
+        return f"about {fixed(value, 1, unit)}, from too few runs for an error"
+    return with_error(value, stderr, unit)
 
 
 def _stderr_db(simulation: Simulation) -> float | None:
-    if simulation.nlin_stderr_w is None or not simulation.nlin_w:
+    if simulation.runs < RUNS_FOR_A_FIRM_ERROR or not (simulation.nlin_stderr_w and simulation.nlin_w):
         return None
     return simulation.nlin_stderr_w / simulation.nlin_w / NEPER_PER_DB

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from nlin_core.assessment import Assessment
-from nlin_core.budget.figures import Budget, difference
+from nlin_core.budget.figures import Budget, difference, required_snr_db
 from nlin_core.budget.gsnr import snr_db
 from nlin_core.budget.reach import Reach
 from nlin_core.display import (
@@ -144,11 +144,11 @@ def verdict(assessment: Assessment) -> str:
     parts = [_will_it_work(assessment.link, budget)]
     if budget.optimum_power_dbm is not None:
         gain_db = difference(budget.peak_gsnr_db, budget.gsnr_db) or 0
-        gain = f" ({fixed(gain_db, 1, 'dB', signed=True)})" if gain_db >= 0.05 else ""
+        gain = f" (GSNR {fixed(gain_db, 1, 'dB', signed=True)})" if gain_db >= 0.05 else ""
         nominal = "nominal " if any(span.power_offset_db for span in assessment.link.spans) else ""
         parts.append(f"Best {nominal}power {fixed(budget.optimum_power_dbm, 1, 'dBm')}{gain}.")
     if assessment.reach is not None:
-        parts.append(f"Reach {reach_text(assessment.reach)}.")
+        parts.append(f"Reach {reach_text(assessment.reach)} at best power.")
     return " ".join(parts)
 
 
@@ -157,10 +157,23 @@ def _will_it_work(link: Link, budget: Budget) -> str:
         return "This link adds no noise."
     if budget.margin_db is None:
         gsnr = f"GSNR {fixed(budget.gsnr_db, 1, 'dB')} in {bandwidth_of(link)}"
-        return f"{gsnr}; a margin needs a required SNR, as this format has no BER at the threshold."
+        return f"{gsnr}; for a margin give a required SNR, as no BER threshold applies to this format."
     if budget.margin_db >= 0:
-        return f"Works, with {fixed(budget.margin_db, 1, 'dB')} of margin."
-    return f"Fails, {fixed(-budget.margin_db, 1, 'dB')} short."
+        return f"Works, with {_gap(budget.margin_db)} of margin."
+    return f"Fails, {_gap(budget.margin_db)} short."
+
+
+def failing_channel(assessment: Assessment) -> str:
+    """Names the worst of the other channels, if it fails while the one under test works."""
+    worst = min(assessment.by_channel, key=lambda channel: channel.margin_db or 0)
+    own_db = assessment.budget.margin_db
+    if own_db is None or worst.margin_db is None or not worst.margin_db < 0 <= own_db:
+        return ""
+    return f"But channel {worst.number} fails, {_gap(worst.margin_db)} short."
+
+
+def _gap(margin_db: float) -> str:
+    return fixed(abs(margin_db), 1, "dB") if abs(margin_db) >= 0.05 else "under 0.1 dB"
 
 
 def requirement_text(link: Link, *, assumed: bool) -> str:
@@ -168,4 +181,6 @@ def requirement_text(link: Link, *, assumed: bool) -> str:
         return "No required SNR is given."
     if link.ber_threshold is None:
         return f"Required: an SNR of {fixed(link.required_snr_db, 1, 'dB')} in {bandwidth_of(link)}."
+    if required_snr_db(link) is None:
+        return "The BER threshold is not used."
     return f"{'Assumed' if assumed else 'Required'}: a pre-FEC BER of at most {ber_text(link.ber_threshold)}."

@@ -6,7 +6,7 @@ import { all, having, toast } from "./dom.js";
 import * as files from "./files.js";
 import { forgetPlots } from "./plots.js";
 import { explain } from "./server.js";
-import { act, addressFor, enter, forgetEntries, readAddress, refresh, session, settled } from "./session.js";
+import { act, addressFor, enter, forgetEntries, forgetRefused, readAddress, refresh, session, settled } from "./session.js";
 import { cancelSimulation, forgetSimulation, startSimulation } from "./simulation.js";
 import { turnPage } from "./tables.js";
 import { toggleTheme, watchTheme } from "./theme.js";
@@ -29,7 +29,8 @@ const BUTTONS = {
   "close-report": files.closeReport,
   "turn-page": turnPage,
   discard() {
-    dropEntries();
+    controls.releaseFields();
+    forgetRefused();
     refresh();
   },
   "remove-row"(row) {
@@ -91,11 +92,6 @@ async function navigate(path) {
   openAddress();
 }
 
-function dropEntries() {
-  controls.releaseFields();
-  forgetEntries();
-}
-
 function closeMenus(except) {
   for (const menu of all(".menu[open]")) {
     if (menu === except) continue;
@@ -121,7 +117,8 @@ async function clicked(event) {
 }
 
 function choosePreset(key) {
-  dropEntries();
+  controls.releaseFields();
+  forgetEntries();
   files.closeReport();
   act("preset", key);
 }

@@ -112,8 +112,10 @@ export function plotImage(key, format) {
 export function plotSeries(key) {
   const { data, layout } = having("plot", key);
   const title = (axis, fallback) => layout[axis.replace(/^[xy]/, "$&axis")].title?.text ?? fallback;
-  return data
-    .filter((trace) => trace.meta.label)
+  const seriesOf = ({ meta, xaxis, yaxis }) => `${meta.label} ${xaxis} ${yaxis}`;
+  // A reference format that is also the link's own is drawn twice.
+  const distinct = new Map(data.filter((trace) => trace.meta.label).map((trace) => [seriesOf(trace), trace]));
+  return [...distinct.values()]
     .map(({ meta, x, y, customdata, xaxis = "x", yaxis = "y" }) => ({
       label: meta.label,
       x_title: title(xaxis, "x"),

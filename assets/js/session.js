@@ -21,6 +21,7 @@ export const session = {
 
 // Pressed buttons, each with the entries that came before it: later ones must wait for it.
 let actions = [];
+let refusedKeys = [];
 let era = 0;
 let inFlight = false;
 let wanted = null;
@@ -47,6 +48,11 @@ export function forgetEntries() {
   session.entries.clear();
   actions = [];
   era += 1;
+}
+
+/** The other entries stay, unless the refusal named none of them. */
+export function forgetRefused() {
+  if (!refusedKeys.filter((key) => session.entries.delete(key)).length) forgetEntries();
 }
 
 export function enter(key, value) {
@@ -90,7 +96,7 @@ async function send() {
   const outcome = await post("view", request).then((response) => response.json()).catch((error) => error);
   inFlight = false;
   const isCurrent = sentEra === era && session.path === request.path;
-  if (isCurrent && outcome instanceof Refusal) dropActions();
+  if (isCurrent && outcome instanceof Refusal) refused(outcome);
   else if (isCurrent && outcome instanceof Error) setTimeout(refresh, RETRY_MS);
   else if (isCurrent) {
     if (!quick) lastAccurateMs = performance.now() - started;
@@ -114,8 +120,9 @@ function accept(reply, entries, action) {
   record();
 }
 
-/** What was entered after them has not been tried yet, and may be the correction. */
-function dropActions() {
+function refused({ fields }) {
+  refusedKeys = Object.keys(fields);
+  // What was entered after a button has not been tried yet, and may be the correction.
   if (actions.length && [...session.entries].some(([key, value]) => actions[0].entries.get(key) !== value)) {
     wanted ??= { quick: true };
   }

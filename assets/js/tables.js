@@ -42,7 +42,8 @@ function showEditor(editor) {
   const focused = editor.contains(document.activeElement) && document.activeElement.getAttribute("aria-label");
   fill(editor, { first, count: rows.length }, () => buildEditor(name, editor.table, first));
   if (focused && !editor.contains(document.activeElement)) {
-    editor.querySelector(`[aria-label="${CSS.escape(focused)}"]`)?.focus();
+    const same = editor.querySelector(`[aria-label="${CSS.escape(focused)}"]:enabled`);
+    (same ?? editor.querySelector("tbody tr:last-child button"))?.focus();
   }
   for (const input of all("[data-cell]", editor)) {
     const key = input.dataset.cell;
@@ -51,7 +52,7 @@ function showEditor(editor) {
     if (session.entries.has(key) && !input.isEdited) input.value = session.entries.get(key);
     else if (isUsers(input)) continue;
     else if (input.tagName === "SELECT") showSelect(input, { value: cell.hint ? "other" : cell, other: cell.hint });
-    else Object.assign(input, { value: cell.hint ? "" : cell, placeholder: cell.hint ?? "" });
+    else Object.assign(input, { value: cell.hint ? "" : cell, placeholder: cell.hint ?? "", title: cell.hint ?? cell });
   }
   markErrors(editor);
 }

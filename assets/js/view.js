@@ -16,10 +16,13 @@ export async function showReply({ props, view, problems, study }) {
   settingsAreFor(study);
   // Nothing that moves the plots on the page may change under a drag.
   if (!session.dragging) {
+    const focused = document.activeElement;
     for (const [key, visible] of Object.entries(view.visible)) having("part", key)?.toggleAttribute("hidden", !visible);
     const notices = [...problems.map((text) => ["error", text]), ...view.warnings.map((text) => ["warning", text])];
     fill(document.getElementById("warnings"), notices, buildNotices);
     showTables(view.tables);
+    // A button that hides itself hands the focus to what took its place.
+    focused.closest("[data-part][hidden]")?.parentElement.querySelector("[data-part]:not([hidden]) input")?.focus();
     showRoutes();
   }
   await drawFigures(view.figures, session.dragging);

@@ -9,14 +9,19 @@ from callbacks.jobs.board import Board, Progress
 from callbacks.jobs.runner import Runner
 from callbacks.protocol import State, Study, identity_of
 from callbacks.store import Store
+from nlin_core.display import counted
 from nlin_core.errors import InputError, NlinError
+from nlin_core.link.channels import ChannelGrid
+from nlin_core.link.edit import edited
 from nlin_core.link.schema import Link
+from nlin_core.splitstep.cost import Cost, TooLargeError, core_time
 from nlin_core.splitstep.options import Options
 from nlin_core.splitstep.plan import Plan, make_plan
 
 # A larger simulation belongs to `nlin simulate`, which can use a cluster.
 _MOST_CORE_SECONDS = 600
 _MOST_RUN_BYTES = 1e9
+_CHANNEL_COUNTS_TO_TRY = (21, 15, 11, 9, 7, 5, 3, 2, 1)
 
 
 class StudyRequest(BaseModel):
@@ -82,12 +87,8 @@ def _affordable(study: Study) -> list[tuple[tuple[Link, int | None], Plan]]:
     chosen: list[tuple[tuple[Link, int | None], Plan]] = []
     total_s = 0.0
     for simulation in study.simulations:
-        try:
-            plan = _plan(*simulation)
-        except InputError as error:
-            raise InputError(
-                f"For this page, {error}. The command nlin simulate can take larger jobs."
-            ) from None
+        if isinstance(plan := _plan(*simulation), Cost):
+            raise InputError(_too_large(simulation[0], plan))
         total_s += plan.cost.core_seconds
         if chosen and total_s > _MOST_CORE_SECONDS:
             break
@@ -96,13 +97,29 @@ def _affordable(study: Study) -> list[tuple[tuple[Link, int | None], Plan]]:
 
 
 @lru_cache(maxsize=64)
-def _plan(link: Link, runs: int | None) -> Plan:
-    plan = make_plan(link, Options(runs=runs, max_core_hours=_MOST_CORE_SECONDS / 3600))
-    if plan.cost.run_memory_bytes > _MOST_RUN_BYTES:
-        raise InputError(
-            f"the simulation is too large: a run needs {plan.cost.run_memory_bytes / 1e9:.2g} GB"
-        )
-    return plan
+def _plan(link: Link, runs: int | None) -> Plan | Cost:
+    """Of one that is too large, only the cost."""
+    try:
+        plan = make_plan(link, Options(runs=runs, max_core_hours=_MOST_CORE_SECONDS / 3600))
+    except TooLargeError as error:
+        return error.cost
+    return plan if plan.cost.run_memory_bytes <= _MOST_RUN_BYTES else plan.cost
+
+
+def _too_large(link: Link, cost: Cost) -> str:
+    advice = "Use fewer channels or spans"
+    if isinstance(link.channels, ChannelGrid):
+        for count in (count for count in _CHANNEL_COUNTS_TO_TRY if count < link.channels.count):
+            fewer = edited(link, {"channel_count": count, "channel_under_test": None})
+            if isinstance(_plan(fewer, None), Plan):
+                advice = f"With {counted(count, 'channel')} it would fit"
+                break
+    return (
+        f"This simulation is too large: about {core_time(cost.core_seconds)} and "
+        f"{cost.run_memory_bytes / 1e9:.2g} GB, where the page allows {core_time(_MOST_CORE_SECONDS)} and "
+        f"{_MOST_RUN_BYTES / 1e9:g} GB. "
+        f"{advice}. The command nlin simulate can take larger jobs."
+    )
 
 
 def _key(link: Link, runs: int | None) -> str:

@@ -16,7 +16,7 @@ from layouts.plots.noise import accumulation
 from layouts.widgets import plot
 from nlin_core.link.formats import modulation_with_kurtosis
 from nlin_core.link.parameters import KURTOSIS
-from nlin_core.paper.links import CASES, FORMATS
+from nlin_core.paper.links import CASES, FORMATS, RUNS_AT_500_KM
 
 
 def _answer(settings: Settings, assess: Assess) -> Answer:
@@ -54,5 +54,6 @@ LESSON = Lesson(
     experiment=Experiment(
         lambda settings: [CASES[settings["case"]].link(modulation=name) for name in FORMATS],
         dots_along_the_link,
+        runs=RUNS_AT_500_KM,
     ),
 )

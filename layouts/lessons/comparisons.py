@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from layouts.lessons.lesson import Assess, Results
 from layouts.plots.base import Trace
 from layouts.plots.simulated import accumulation_dots, power_dots
-from layouts.simulation import distance_db
+from layouts.simulation import distance_db, measured_text
 from layouts.view import View
 from nlin_core.display import fixed
 from nlin_core.link.formats import named_format
@@ -51,6 +51,10 @@ def dots_against_power(results: Results, assess: Assess) -> tuple[View, dict[str
 
 def _agreement(results: Results, assess: Assess) -> View:
     found = [distance_db(result, assess(link).noise.total) for link, result in results if result]
-    largest = max((abs(distance[0]) for distance in found if distance), default=None)
-    text = f"At the link's end it is within {fixed(largest, 2, 'dB')} of the model." if largest else ""
+    largest = max(filter(None, found), key=lambda distance: abs(distance[0]), default=None)
+    text = (
+        f"Largest distance from the model at the link's end: {measured_text(*largest, 'dB')}."
+        if largest
+        else ""
+    )
     return View(texts={"simulation-summary": text})

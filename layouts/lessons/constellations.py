@@ -59,25 +59,27 @@ def _show(results: Results, _: Assess) -> tuple[View, dict[str, list[Trace]]]:
 def _answer(settings: Settings, assess: Assess) -> Answer:
     links = dict(zip(_PANELS, _links(settings), strict=True))
     flat, lumped = (assess(links[f"16qam-{key}"]).budget.snr_nli_db for key in ("distributed", "100"))
-    rows = [
-        [case.label, fixed(launch_power_dbm(case.link()), 1), fixed(case.printed_launch_dbm, 1)]
-        for case in CASES.values()
-    ]
+    rows = []
+    for key, case in CASES.items():
+        shown_dbm, as_in_paper_dbm = launch_power_dbm(links[f"qpsk-{key}"]), launch_power_dbm(case.link())
+        rows.append(
+            [case.label, *(fixed(dbm, 1) for dbm in (shown_dbm, as_in_paper_dbm, case.printed_launch_dbm))]
+        )
     return Answer(
         link=links["16qam-distributed"],
         takeaway="16-QAM draws arcs, most of all under distributed gain. QPSK draws small clouds.",
         paragraphs=(
             "These are simulated symbols after 500 km, with no amplifier noise. A neighbour's power turns "
             "our phase. When that power changes from symbol to symbol, as in 16-QAM, the turn wanders, and "
-            "the outer points swing furthest. QPSK's symbols all have one power, so its spots stay small "
-            "and nearly round.",
+            "the outer points swing furthest. QPSK's symbols all have one power, so it hardly wanders, "
+            "and the spots stay small.",
             f"For 16-QAM the nonlinear SNR is {fixed(flat, 1, 'dB')} with distributed gain and "
             f"{fixed(lumped, 1, 'dB')} with 100 km spans. Those numbers hide the shapes, though: a receiver "
             "can track a slow turn but not a cloud. The phase-noise share under each plot tells the two "
             "apart.",
         ),
         figures={},
-        table=[[f"Launch for {fixed(PATH_AVERAGE_DBM, 0, 'dBm')} on average, dBm", "Ours", "Paper"], *rows],
+        table=[["Launch, dBm", "Shown", f"For {fixed(PATH_AVERAGE_DBM, 0)} average", "Paper"], *rows],
     )
 
 

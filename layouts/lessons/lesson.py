@@ -15,7 +15,7 @@ from layouts.widgets import button, data, fold, notices, part, route_link
 from nlin_core.assessment import Assessment
 from nlin_core.link.parameters import Parameter
 from nlin_core.link.schema import Link
-from nlin_core.paper.links import CASES
+from nlin_core.paper.links import CASES, RUNS
 from nlin_core.splitstep.result import Simulation
 
 Settings = Mapping[str, Any]
@@ -65,6 +65,7 @@ class Experiment:
     links: Callable[[Settings], list[Link]]
     show: Callable[[Results, Assess], tuple[View, dict[str, list[Trace]]]]
     autostarts: bool = False
+    runs: int = RUNS
 
 
 @dataclass(frozen=True)

@@ -45,10 +45,10 @@ def _answer(settings: Settings, assess: Assess) -> Answer:
             "amplifier noise until NLIN, growing as its cube, takes over. At the peak NLIN is half the "
             "amplifier noise, so 3 dB of error in NLIN is 1 dB in GSNR. For uniform 64-QAM the reach is "
             f"{reach_text(uniform.reach)}; the GN model says {reach_text(uniform.gn_reach)}.",
-            "Shaping sends the inner points more often. That lowers the SNR needed, from "
-            f"{decibels(uniform.budget.required_snr_db)} to {decibels(shaped.budget.required_snr_db)}, and "
-            f"carries fewer bits. It also takes the kurtosis from {uniform_k4:.2f} to {k4:.2f}, and so "
-            "makes more NLIN: a price that the GN model cannot see.",
+            "Shaping sends the inner points more often. That carries fewer bits and needs less SNR. It also "
+            "raises the kurtosis, and so makes more NLIN: a price that the GN model cannot see. This setting "
+            f"needs {decibels(shaped.budget.required_snr_db)} and has a kurtosis of {k4:.2f}; uniform 64-QAM "
+            f"needs {decibels(uniform.budget.required_snr_db)} and has {uniform_k4:.2f}.",
         ),
         figures={
             "gsnr-power": gsnr_against_power(

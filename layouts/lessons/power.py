@@ -15,7 +15,7 @@ from layouts.plots.noise import against_power
 from layouts.widgets import plot
 from nlin_core.display import fixed
 from nlin_core.link.parameters import POWER_DBM
-from nlin_core.paper.links import CASES, EXTREME_CASES, power_series
+from nlin_core.paper.links import CASES, EXTREME_CASES, RUNS_AT_500_KM, power_series
 from nlin_core.units import to_dbm
 
 _RANGE_DBM = (-15, 2)
@@ -53,5 +53,7 @@ LESSON = Lesson(
     equation=r"\sigma^2 = P^3 \left[ \chi_1 + (k_4 - 2)\,\chi_2 \right]",
     symbols=("σ²", "P", "χ1", "χ2", "k4"),
     to_try="Move the power and watch the gaps between the lines. Then switch to distributed gain.",
-    experiment=Experiment(lambda settings: power_series(CASES[settings["case"]]), dots_against_power),
+    experiment=Experiment(
+        lambda settings: power_series(CASES[settings["case"]]), dots_against_power, runs=RUNS_AT_500_KM
+    ),
 )

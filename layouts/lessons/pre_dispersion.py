@@ -34,6 +34,8 @@ def _answer(settings: Settings, assess: Assess) -> Answer:
     spans = [round(km / case.span_km) - 1 for km in _READ_AT_KM]
     error_db, plain_error_db = ([gaps_db(of.noise, span)[0] for span in spans] for of in (dispersed, plain))
     added_db = [10 * math.log10(dispersed.noise.total.values[s] / plain.noise.total.values[s]) for s in spans]
+    as_in_paper = assess(case.link(LONG_KM, pre_dispersion_ps_nm=PRE_DISPERSION_PS_NM)).noise
+    near, far = (decibels(gaps_db(as_in_paper, span)[0]) for span in (spans[0], -1))
     equivalent_km = link.pre_dispersion_ps_nm / link.spans[0].dispersion_at(link.wavelength_nm)
     rows = [
         [f"{km} km", *(fixed(value, 1) for value in values)]
@@ -46,12 +48,13 @@ def _answer(settings: Settings, assess: Assess) -> Answer:
             f"with {decibels(added_db[0])} more noise than without pre-dispersion."
         ),
         paragraphs=(
-            f"The pulses are spread before launch, as if by {equivalent_km:.0f} km of fibre. That leaves χ1 "
-            "alone and shrinks χ2. The dashed line does not move: the real noise rises to meet it.",
-            "If spreading made the signal Gaussian, more fibre would make it more so. Yet the GN model's "
-            f"error is {decibels(error_db[0])} at 100 km and {decibels(error_db[-1])} at {LONG_KM} km. Wide "
-            "pulses need a long way to pass through each other, and once they can, the format matters "
-            "again.",
+            "Pre-dispersion spreads the pulses before launch. That leaves χ1 alone and shrinks χ2, so the "
+            "dashed line does not move: the real noise rises to meet it. The amount set here equals "
+            f"{equivalent_km:.0f} km of fibre.",
+            "If spreading made the signal Gaussian, more fibre would make it more so. Yet with "
+            f"{PRE_DISPERSION_PS_NM} ps/nm the GN model's error grows, from {near} at 100 km to {far} at "
+            f"{LONG_KM} km. Wide pulses need a long way to pass through each other, and once they can, the "
+            "format matters again.",
         ),
         figures={
             "accumulation": accumulation(

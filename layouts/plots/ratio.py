@@ -13,7 +13,7 @@ from layouts.view import Figure
 from nlin_core.model.noise import Estimate
 from nlin_core.units import Floats
 
-LUMPED, DISTRIBUTED = "var(--lumped)", "var(--distributed)"
+LUMPED, DISTRIBUTED, MEAN_FIBRE = "var(--lumped)", "var(--distributed)", "var(--other-format)"
 
 _SECOND: dict[str, Any] = {"xaxis": "x2", "yaxis": "y2"}
 _COUNT_TICKS = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000)
@@ -50,8 +50,9 @@ def ratio_figure(
         )
     count, length_km, ratio = views.current
     counts, distributed = views.by_count.x, views.distributed
+    names_below = [curve.name for curve in views.by_length]
     traces = [
-        *_with_band(views.by_count, showlegend=len(views.by_length) != 1),
+        *_with_band(views.by_count, showlegend=views.by_count.name not in names_below),
         plot.line(
             "Distributed gain", counts, np.full(counts.size, views.distributed_at_total), DISTRIBUTED,
             dash="dash", showlegend=False,

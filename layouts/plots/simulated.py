@@ -9,7 +9,7 @@ from layouts.plots.drawings import square_axes
 from layouts.plots.noise import launch_power_dbm, shared_format
 from layouts.view import Figure
 from nlin_core.link.schema import Link
-from nlin_core.splitstep.result import Simulation, Tap
+from nlin_core.splitstep.result import RUNS_FOR_A_FIRM_ERROR, Simulation, Tap
 from nlin_core.units import NEPER_PER_DB, Floats
 
 Measured = tuple[Link, Simulation]
@@ -20,12 +20,12 @@ _MOST_LAGS_DRAWN = 300
 
 def power_dots(measured: Sequence[Measured]) -> plot.Trace:
     """Of one format at several powers."""
-    levels_dbm, errors_db = _levels([simulation.by_span[-1] for _, simulation in measured])
+    levels_dbm, errors_db = _levels([(one.by_span[-1], one.runs) for _, one in measured])
     return _dots(measured[0][0], [launch_power_dbm(link) for link, _ in measured], levels_dbm, errors_db)
 
 
 def accumulation_dots(link: Link, simulation: Simulation) -> plot.Trace:
-    levels_dbm, errors_db = _levels(simulation.by_span)
+    levels_dbm, errors_db = _levels([(tap, simulation.runs) for tap in simulation.by_span])
     return _dots(
         link, [tap.distance_km for tap in simulation.by_span], levels_dbm - launch_power_dbm(link), errors_db
     )
@@ -52,8 +52,10 @@ def phase_autocorrelation(link: Link, simulation: Simulation | None) -> Figure:
     return plot.figure([trace], plot.axis("Lag (symbols)", (-0.02 * lags[-1], lags[-1])), y_axis)
 
 
-def _levels(taps: Sequence[Tap]) -> tuple[Floats, Floats]:
-    nlin_w, stderr_w = np.array([(tap.nlin_w, tap.nlin_stderr_w) for tap in taps], float).T
+def _levels(taps: Sequence[tuple[Tap, int]]) -> tuple[Floats, Floats]:
+    """Each tap comes with its number of runs. A few that happen to agree must not draw a short error bar."""
+    nlin_w, stderr_w, runs = np.array([(tap.nlin_w, tap.nlin_stderr_w, runs) for tap, runs in taps], float).T
+    stderr_w[runs < RUNS_FOR_A_FIRM_ERROR] = np.nan
     return plot.decibels(nlin_w * 1e3), stderr_w / np.where(nlin_w > 0, nlin_w, np.nan) / NEPER_PER_DB
 
 

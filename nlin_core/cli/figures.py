@@ -11,7 +11,7 @@ from nlin_core.cli.console import progress_bar, report_warnings
 from nlin_core.errors import InputError
 from nlin_core.paper import panels
 from nlin_core.paper.files import write_figure
-from nlin_core.paper.links import RUNS
+from nlin_core.paper.links import runs_for
 from nlin_core.splitstep import options
 from nlin_core.splitstep.execute import execute_in_processes
 from nlin_core.splitstep.plan import make_plan
@@ -19,12 +19,14 @@ from nlin_core.splitstep.plan import make_plan
 
 def figures(
     folder: Annotated[Path, typer.Argument(help="Made if it does not exist.", metavar="FOLDER")],
-    runs: Annotated[int, typer.Option(help=options.RUNS.help, metavar="N")] = RUNS,
+    runs: Annotated[
+        int | None, typer.Option(help=options.RUNS.help, metavar="N", show_default="automatic")
+    ] = None,
     symbols: Annotated[int | None, typer.Option(help=options.SYMBOLS.help, show_default="automatic")] = None,
 ) -> None:
     """Write the paper's five figures as PNG and SVG, and their data as CSV."""
     plans = {
-        link: make_plan(link, options.Options(runs=runs, symbols=symbols))
+        link: make_plan(link, options.Options(runs=runs_for(link) if runs is None else runs, symbols=symbols))
         for link in panels.simulated_links()
     }
     try:

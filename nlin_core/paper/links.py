@@ -17,6 +17,8 @@ LONG_KM = 2000
 # Figure 1's dots, from the power of the other figures.
 _POWER_STEPS_DB = (-4, 0, 4)
 RUNS = 8
+# Slow phase noise differs much from run to run, so 16-QAM under distributed gain needs these.
+RUNS_AT_500_KM = 32
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,10 @@ CASES = {
 }
 # The two that figures 1 and 5 compare.
 EXTREME_CASES = ("distributed", "100")
+
+
+def runs_for(link: Link) -> int:
+    return RUNS_AT_500_KM if span_chain(link).distance_km[-1] <= LENGTH_KM else RUNS
 
 
 def power_series(case: Case) -> list[Link]:

@@ -25,6 +25,12 @@ class Cost:
     run_memory_bytes: int
 
 
+class TooLargeError(InputError):
+    def __init__(self, message: str, cost: Cost) -> None:
+        super().__init__(message)
+        self.cost = cost
+
+
 def step_seconds(samples: int) -> float:
     """One step on that many samples, counted over all polarizations."""
     beyond_cache = 1 + 0.1 * math.log2(max(samples / _SAMPLES_IN_CACHE, 1))
@@ -47,21 +53,23 @@ def refuse_if_too_large(cost: Cost, max_core_hours: float, size: str) -> None:
     if cost.run_memory_bytes > usable_memory_bytes():
         limit, remedy = f"{usable_memory_bytes() / 1e9:.3g} GB, half of this machine's memory", "symbols"
     elif cost.core_seconds > 3600 * max_core_hours:
-        limit, remedy = f"{_core_time(3600 * max_core_hours)} (max_core_hours)", "runs or symbols"
+        limit, remedy = f"{core_time(3600 * max_core_hours)} (max_core_hours)", "runs or symbols"
     else:
         return
-    raise InputError(
-        f"the simulation is too large: {size} would take about {_core_time(cost.core_seconds)} and "
+    raise TooLargeError(
+        f"the simulation is too large: {size} would take about {core_time(cost.core_seconds)} and "
         f"{cost.run_memory_bytes / 1e9:.2g} GB a run, and the limit is {limit}. Reduce the number of "
-        f"channels (the time grows with the third to fourth power of the band's width), spans, {remedy}"
+        f"channels (the time grows with the third to fourth power of the band's width), spans, {remedy}",
+        cost,
     )
 
 
-def _core_time(seconds: float) -> str:
+def core_time(seconds: float) -> str:
     """
-    >>> _core_time(45), _core_time(5400)
+    >>> core_time(45), core_time(5400)
     ('45 core-seconds', '1.5 core-hours')
     """
     units = (("years", 365 * 86_400), ("days", 86_400), ("hours", 3600), ("minutes", 60))
     name, size = next((unit for unit in units if seconds >= unit[1]), ("seconds", 1))
-    return f"{seconds / size:.3g} core-{name}"
+    amount = f"{seconds / size:.3g}"
+    return f"{amount} core-{name[:-1] if amount == '1' else name}"

@@ -16,7 +16,7 @@ from nlin_core.splitstep.run import Run
 from nlin_core.units import Floats, to_db
 
 _MOST_SYMBOLS = 16_384
-_RUNS_FOR_A_FIRM_ERROR = 8
+RUNS_FOR_A_FIRM_ERROR = 8
 _STRONG_NOISE_RATIO = 0.1
 # Above this noise-to-signal ratio, `benchmarks.splitstep_bias` finds a bias of up to this share.
 _HIGHER_ORDER_NOISE_RATIO, _HIGHER_ORDER_BIAS = 1e-3, 0.0045
@@ -127,8 +127,8 @@ def _warnings(plan: Plan, runs: int, end: Tap) -> Iterator[str]:
     is_very_precise = end.nlin_stderr_w is not None and end.nlin_stderr_w < _HIGHER_ORDER_BIAS * end.nlin_w
     if runs == 1:
         yield "runs: one run gives no standard error, and misses the phase noise that is slower than a block"
-    elif runs < _RUNS_FOR_A_FIRM_ERROR:
-        yield f"runs: a standard error from {runs} runs is itself uncertain; use {_RUNS_FOR_A_FIRM_ERROR}"
+    elif runs < RUNS_FOR_A_FIRM_ERROR:
+        yield f"runs: a standard error from {runs} runs is itself uncertain; use {RUNS_FOR_A_FIRM_ERROR}"
     if noise_ratio > _STRONG_NOISE_RATIO:
         yield (
             "the nonlinear SNR is below 10 dB, where the spectrum broadens beyond what the automatic "

@@ -177,3 +177,21 @@ def test_a_gnpy_network_asks_for_its_ends_and_shows_gnpys_gsnr(open_tab):
         f"ours {compute(link).to_dict()['gsnr_db']:.2f} dB"
     )
     expect(tab.page.locator("#import-report")).to_contain_text("as imported: GNPy")
+
+
+def test_undoing_a_bad_value_keeps_what_was_entered_after_it(open_tab):
+    tab = open_tab("/check")
+    box = tab.type("[lL]aunch power", "abc")
+    tab.type("^Length of span 1", "80")
+    tab.press("Undo the change")
+    assert tab.reaches(lambda link: link.spans[0].length_km == 80).channels.power_dbm == -3.3
+    expect(box).to_have_value("-3.3")
+
+
+def test_the_focus_stays_in_a_table_when_its_button_goes(open_tab):
+    tab = open_tab("/check")
+    tab.press("Copy span 1")
+    tab.press("Remove span 2")
+    expect(tab.page.get_by_role("button", name="Copy span 1")).to_be_focused()
+    tab.press("Edit the channels one by one")
+    expect(tab.page.get_by_role("textbox", name="Name of channel 1")).to_be_focused()

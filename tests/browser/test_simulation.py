@@ -55,5 +55,5 @@ def test_a_job_shows_its_progress_leaves_the_sliders_live_and_can_be_cancelled(o
 def test_a_job_too_large_is_refused_with_its_cost(open_tab):
     tab = open_tab(f"/#link={token_of(PRESETS['long-haul'])}")
     tab.press("Verify by simulation")
-    for words in ("core-days", "Reduce the number of channels"):
+    for words in ("core-days", "With 9 channels it would fit"):
         expect(tab.page.locator("#simulation-state")).to_contain_text(words)

@@ -1,6 +1,7 @@
 """Amplifier noise, best power, reach and warnings, against GNPy, closed forms and direct computation."""
 
 import math
+import re
 
 import pytest
 
@@ -8,6 +9,7 @@ from nlin_core import compute
 from nlin_core.assessment import assess
 from nlin_core.link.edit import edited
 from nlin_core.link.presets import PRESETS
+from nlin_core.summary import failing_channel
 from tests.extras import needs_gnpy
 from tests.links import paper_link, reference_link
 
@@ -159,3 +161,15 @@ def test_a_link_that_ends_without_an_amplifier_is_warned_of():
 def test_a_ber_threshold_that_the_format_cannot_use_is_warned_of():
     result = figures(paper_link(modulation="gaussian", ber_threshold=0.02))
     assert (result["margin_db"], "required_snr_db" in result["warnings"][0]) == (None, True)
+
+
+@pytest.mark.parametrize("change", [{"power_dbm": -14}, {"power_dbm": 13}, {"modulation": "256qam"}])
+def test_an_odd_channel_that_fails_is_found_among_many(change):
+    changes = {f"channels.7.{key}": value for key, value in change.items()}
+    link = edited(PRESETS["metro"], {"roll_off": 0, **changes})
+    own_db = figures(link.replace(channel_under_test=7))["margin_db"]
+    assert own_db < 0 < figures(link)["margin_db"]
+    found = re.fullmatch(
+        r"But channel 7 fails, (.*) dB short.", failing_channel(assess(link, tolerance_db=0.05))
+    )
+    assert float(found[1]) == pytest.approx(-own_db, abs=0.2)

@@ -1,0 +1,24 @@
+"""What the page says of a simulation."""
+
+import pytest
+
+from callbacks.protocol import identity_of
+from layouts.plots.simulated import accumulation_dots
+from layouts.simulation import results_view
+from nlin_core import simulate
+from nlin_core.assessment import assess
+from tests.links import paper_link
+
+LINK = paper_link(channel_count=2, span_count=1, length_km=20)
+
+
+@pytest.mark.parametrize(("runs", "has_error"), [(1, False), (2, False), (8, True)])
+def test_a_few_runs_that_happen_to_agree_show_no_error_bar(runs, has_error):
+    result = simulate(LINK, runs=runs, symbols=256)
+    texts = results_view(LINK, result, assess(LINK).noise.total).texts
+    assert ["±" in texts[key] for key in ("simulation-summary", "simulated-nlin")] == [has_error] * 2
+    assert (accumulation_dots(LINK, result)["error_y"]["array"] != [None]) == has_error
+
+
+def test_dots_belong_to_the_settings_and_not_to_the_name():
+    assert identity_of([LINK.replace(name="Mine")]) == identity_of([LINK]) != identity_of([paper_link()])
