@@ -6,7 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
+from nlin_core.files.grid import Cell
 from nlin_core.units import NEPER_PER_DB
+
+_NUMBER_AND_UNIT = re.compile(r"(.{0,40}?\d)\s*(?![eE][-+−]?\d)((?:[^\W\d]|/|(?<=\s)1/).{0,24})")
 
 _LONGEST_HEADER = 120
 _GREEK = str.maketrans({"α": " alpha ", "β": " beta", "γ": " gamma ", "μ": "u"})
@@ -53,6 +56,12 @@ class Heading:
     @property
     def role(self) -> str:
         return self.unit.key if self.unit else self.quantity.role
+
+
+def split_unit(cell: Cell) -> tuple[Cell, str]:
+    """Part "80 km" into its digits and its squeezed unit."""
+    match = _NUMBER_AND_UNIT.fullmatch(cell) if type(cell) is str else None
+    return (match[1], unit) if match and (unit := squeezed(match[2])) else (cell, "")
 
 
 def squeezed(text: str) -> str:

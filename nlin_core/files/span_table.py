@@ -22,7 +22,7 @@ from nlin_core.files.grid import (
     refuse_all,
     shared_decimal_mark,
 )
-from nlin_core.files.headers import PER_KM_LOSSES, TOTAL_LOSS, Unit, squeezed
+from nlin_core.files.headers import PER_KM_LOSSES, TOTAL_LOSS, Unit, split_unit
 from nlin_core.files.limits import refuse_above
 from nlin_core.files.report import Report
 from nlin_core.files.span_columns import Column, choose_columns, header_position, is_unit_row, with_unit
@@ -54,7 +54,6 @@ _AMPLIFICATIONS = {
     "splice": "none",
     "spliced": "none",
 }
-_NUMBER_AND_UNIT = re.compile(r"(.{0,40}?\d)\s*(?![eE][-+−]?\d)((?:[^\W\d]|/|(?<=\s)1/).{0,24})")
 _COULD_BE_GROUPED_METRES = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _USUAL_LOSS_DB_KM = (0.1, 1)
 
@@ -87,7 +86,7 @@ class _SpanReader:
         self.base, self.report = base, report
         self.nominal_dbm: float | None = None
         numeric = [column.index for column in columns.values() if column.heading.quantity.units]
-        self.decimal_mark = shared_decimal_mark(_split_unit(row[i])[0] for row in rows for i in numeric)
+        self.decimal_mark = shared_decimal_mark(split_unit(row[i])[0] for row in rows for i in numeric)
         self.defaults: dict[str, list[int]] = {}
         self.warnings: dict[str, list[int]] = {}
 
@@ -135,7 +134,7 @@ class _SpanReader:
             raise LinkError(problems_in(error)) from None
 
     def _number(self, cell: Cell, column: Column, unit: Unit) -> float:
-        digits, written_unit = _split_unit(cell)
+        digits, written_unit = split_unit(cell)
         if written_unit:
             stated = column.heading.quantity.units.get(written_unit)
             if stated is None or stated.key != unit.key:
@@ -156,7 +155,7 @@ class _SpanReader:
         low, high = _USUAL_LOSS_DB_KM
         readings = {PER_KM_LOSSES["dbkm"], TOTAL_LOSS}
         for row in self.rows:
-            digits, written_unit = _split_unit(row[column.index])
+            digits, written_unit = split_unit(row[column.index])
             try:
                 length_km = self._number(row[length.index], length, length_unit)
             except InputError as error:
@@ -312,12 +311,6 @@ class _SpanReader:
     def _located_in_link(self, problem: Problem) -> str:
         index = next((step for step in problem.path if isinstance(step, int)), None)
         return str(problem) if index is None else self._located(self.rows[index], problem)
-
-
-def _split_unit(cell: Cell) -> tuple[Cell, str]:
-    """Part "80 km" into its digits and its squeezed unit."""
-    match = _NUMBER_AND_UNIT.fullmatch(cell) if type(cell) is str else None
-    return (match[1], unit) if match and (unit := squeezed(match[2])) else (cell, "")
 
 
 def _refuse_grouping_point(digits: str) -> None:

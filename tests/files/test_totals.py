@@ -16,7 +16,8 @@ def read(rows, header="Span,Length (km),Fibre"):
     [
         "A,80/B,70/Subtotal West,150/C,60/D,50/Subtotal East,110/Total,260",
         "A,80/B,70/C,60/D,50/Total A-E,260",
-        "A,80/Total north,80/B,70/Total south,70/Sum of both,150/C,60/D,50/Overall,260/Average,65",
+        "A,80 km/B,70 km/Subtotal West,150 km/C,60 km/D,50 km",
+        "A,80/B,70/Total north,150/C,60/D,50/Total south,110/Sum of both,260/Overall,260/Average,65",
         "A,80/B,70/C,60/D,50/End-to-end,260.4",
     ],
 )
@@ -30,6 +31,7 @@ def test_totals_are_skipped_whatever_they_are_totals_of(rows):
         ("A,80/B,70/Total,200", [80, 70], "add up to 150, not 200"),
         ("A,80/Total Energies site,70", [80, 70], "is named like a total"),
         ("A,80/B,70/Whole line,150", [80, 70, 150], "is the sum of the rows above"),
+        ("A,80/Total Energies site,80", [80], "the total of the one row above"),
         ("A,80/Span/B,70", [80, 70], "joined into one link"),
     ],
 )
@@ -40,3 +42,9 @@ def test_what_is_in_doubt_is_warned_of(rows, lengths_km, warning):
 
 def test_a_site_may_have_a_statistics_name():
     assert read("Minot,Max,45/Max,Bismarck,130", "From,To,Length (km),Fibre") == ([45, 130], "")
+
+
+def test_a_total_is_found_by_its_name_in_any_column_and_never_by_a_remark():
+    rows = "SMF,Total loss measured,80,A\nSMF,Total,80,B\nSMF,checked,160,Subtotal West\nSMF,,60,C"
+    link = imported(f"Fibre,Remarks,Length (km),Name\n{rows}").link
+    assert [span.name for span in link.spans] == ["A", "B", "C"]
