@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from nlin_core.cli.console import console, report_warnings
+from nlin_core.cli.output import refuse_overwriting
 from nlin_core.errors import InputError
 from nlin_core.files.importer import detect_kind, import_file
 from nlin_core.files.limits import MAX_FILE_BYTES
@@ -77,8 +78,10 @@ def takes_link(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def with_link(**arguments: Any) -> None:
-        link = read_link(**{name: arguments.pop(name) for name in shared})
-        command(link, **arguments)
+        reading = {name: arguments.pop(name) for name in shared}
+        # A command's own paths are the ones that it writes.
+        refuse_overwriting(inputs=reading, outputs=arguments)
+        command(read_link(**reading), **arguments)
 
     # Typer builds the command line from these two.
     with_link.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]

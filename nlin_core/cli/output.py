@@ -1,6 +1,8 @@
 """Where a command's file goes: to a path, or to standard output."""
 
+import os
 import sys
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Annotated
 
@@ -27,6 +29,22 @@ def check_output(path: Path | None, file_format: str, option: str = "--output") 
         raise InputError(f"{option}: cannot write a file at {path}")
     if suffix_of(path) in _SUFFIXES_OF_DATA and suffix_of(path) != file_format:
         raise InputError(f"{option}: {path.name} would hold {file_format.upper()}; end it in .{file_format}")
+
+
+def refuse_overwriting(inputs: Mapping[str, object], outputs: Mapping[str, object]) -> None:
+    """No output holds all that its input did. Both are a command's arguments, by name."""
+    for name, output in _files_among(outputs):
+        if any(output.samefile(path) for _, path in _files_among(inputs)):
+            option = f"--{name.replace('_', '-')}"
+            raise InputError(f"{option}: {output} is also an input, which would be lost; choose another name")
+
+
+def _files_among(arguments: Mapping[str, object]) -> Iterator[tuple[str, Path]]:
+    for name, given in arguments.items():
+        for value in given if isinstance(given, list) else [given]:
+            # Path.is_file raises on a path that it may not read, which the reader reports better.
+            if isinstance(value, Path) and os.path.isfile(value):  # noqa: PTH113
+                yield name, value
 
 
 def write_output(data: bytes, path: Path | None, file_format: str, option: str = "--output") -> None:

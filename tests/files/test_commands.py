@@ -49,6 +49,25 @@ def test_an_exported_table_and_the_template_load(name, base_file, tmp_path):
     assert len(json.loads(nlin("convert", tmp_path / name).stdout)["spans"]) == 3
 
 
+@pytest.mark.parametrize(
+    "command",
+    [
+        "convert spans.csv --output",
+        "convert base.json --constellation spans.csv --output",
+        "convert base.json --equipment base.json --equipment spans.csv --output",
+        "sweep spans.csv --vary power_dbm=0,1 --output",
+        "simulate spans.csv --save-symbols",
+    ],
+)
+def test_no_command_writes_over_a_file_that_it_reads(command, base_file, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    table = tmp_path / "spans.csv"
+    table.write_text("km,Remarks\n80,only here\n")
+    with pytest.raises(InputError, match=f"{command.split()[-1]}: .* is also an input"):
+        nlin(*command.split(), table)
+    assert table.read_text() == "km,Remarks\n80,only here\n"
+
+
 def test_a_span_table_is_no_constellation(base_file):
     with pytest.raises(InputError, match=r"--constellation: spans\.csv is a span table"):
         nlin("convert", base_file, "--constellation", EXAMPLES / "spans.csv")
