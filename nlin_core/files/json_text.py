@@ -6,7 +6,7 @@ from collections import Counter
 from typing import Any
 
 from nlin_core.errors import FieldPath, InputError, LinkError, Problem
-from nlin_core.files.limits import MAX_JSON_DEPTH, MAX_JSON_VALUES, refuse_above
+from nlin_core.files.limits import MAX_JSON_DEPTH, MAX_JSON_OBJECT_KEYS, MAX_JSON_VALUES, refuse_above
 
 _HINTS = {
     "“”„‘’'": "JSON needs straight double quotes",
@@ -27,6 +27,8 @@ def parse_json(text: str) -> Any:
     refuse_above(MAX_JSON_VALUES, sum(map(text.count, ",[{")), "values")
     try:
         document = json.loads(text, object_pairs_hook=_object)
+    except InputError:
+        raise
     except json.JSONDecodeError as error:
         raise InputError(_syntax_message(error)) from None
     except RecursionError:
@@ -38,6 +40,7 @@ def parse_json(text: str) -> Any:
 
 
 def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    refuse_above(MAX_JSON_OBJECT_KEYS, len(pairs), "keys in one object")
     entries = dict(pairs)
     if len(entries) == len(pairs):
         return entries
@@ -56,7 +59,8 @@ def _check(value: Any, path: FieldPath) -> None:
         if len(path) >= MAX_JSON_DEPTH:
             raise _too_deep()
         for step, inner in value.items() if isinstance(value, dict) else enumerate(value):
-            _check(inner, (*path, step))
+            if not isinstance(inner, str | int):
+                _check(inner, (*path, step))
 
 
 def _refusal(path: FieldPath, reason: str) -> LinkError:

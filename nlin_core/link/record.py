@@ -9,6 +9,8 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, StrictStr, Validatio
 from nlin_core.errors import InputError, LinkError, Problem, shortened
 
 MAX_NAME_LENGTH = 200
+# Each costs a search for the nearest known key, in each of up to 2,000 rows.
+_MOST_UNKNOWN_KEYS = 5
 
 _WRONG_TYPE = {
     "bool_type": "true or false",
@@ -40,7 +42,7 @@ class Record(BaseModel):
         if isinstance(data, Mapping) and (unknown := [key for key in data if key not in cls.model_fields]):
             raise LinkError(
                 Problem((str(key)[:60],), f"unknown key; {suggestion(str(key), cls.model_fields)}")
-                for key in unknown[:20]
+                for key in unknown[:_MOST_UNKNOWN_KEYS]
             )
         return data
 

@@ -39,6 +39,7 @@ def network(*elements):
 
 
 TOO_LARGE = {
+    "more keys in one object": lambda: json.dumps(dict.fromkeys(range(limits.MAX_JSON_OBJECT_KEYS + 1))),
     "more bytes": lambda: b" " * (limits.MAX_FILE_BYTES + 1),
     "more values": lambda: "[" + "[]," * 2_000_000 + "0]",
     "levels of nesting than": lambda: '{"spans": ' + "[" * 32 + "]" * 32 + "}",
