@@ -1,8 +1,9 @@
 """Rows of cells, wherever they came from, and the numbers in them."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from bisect import bisect_right
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from nlin_core.errors import InputError, shortened
 from nlin_core.files.limits import MAX_COLUMNS, MAX_FILLED_CELLS, MAX_FILLED_ROWS, refuse_above
@@ -33,6 +34,9 @@ class Row:
         cell = self[column]
         return cell if isinstance(cell, str) else f"{cell:.15g}"
 
+    def with_cell(self, column: int, cell: Cell) -> "Row":
+        return Row(self.number, (*(self[index] for index in range(column)), cell, *self.cells[column + 1 :]))
+
     @property
     def has_number(self) -> bool:
         return any(map(is_number, self.cells))
@@ -54,6 +58,14 @@ class Grid:
     origin: str
     is_workbook: bool = False
     keeps_empty_cells: bool = True
+    # By column: the first and last row numbers of its merged cells, in order.
+    merges: Mapping[int, Sequence[tuple[int, int]]] = field(default_factory=dict)
+
+    def top_of_merge(self, row_number: int, column: int) -> int:
+        """The number of the row that holds this cell's value."""
+        merges = self.merges.get(column, ())
+        position = bisect_right(merges, row_number, key=lambda merge: merge[0]) - 1
+        return merges[position][0] if position >= 0 and row_number <= merges[position][1] else row_number
 
 
 def filled_rows(numbered: Iterable[tuple[int, Sequence[Cell]]]) -> list[Row]:

@@ -18,6 +18,7 @@ _AT_1550 = re.compile(r"\b1550 ?(nm)?\b")
 # The "in" of "Connector in (dB)" is no filler.
 _INPUT_JOINT = re.compile(r"(?i)((?:con|conn|connector|pad)(?:[ _]loss)?)[ _]in(?=\s*[(\[]|_db$|[ _]loss)")
 _LOSS_PER_KM = re.compile(r"(?i)(loss|attenuation)[ _]*(?:per[ _]|/ ?)km(?: ?[(\[]dB(?:/km)?[)\]])?")
+_NUMBER_OF_SPANS = re.compile(r"(?i)# ?(of )?spans|spans ?[(\[]#[)\]]")
 _NAME_AND_BRACKET = re.compile(r"(.*?)[(\[](.*)[)\]]\W*", re.DOTALL)
 
 
@@ -169,6 +170,8 @@ def heading_of(header: str) -> Heading | None:
 
 @lru_cache(maxsize=1024)
 def _heading_of(header: str) -> Heading | None:
+    if _NUMBER_OF_SPANS.fullmatch(header):
+        return _matched("count")
     whole = squeezed(_LOSS_PER_KM.sub(r"\1 dB/km", _INPUT_JOINT.sub(r"\1in", header)))
     if found := _matched(whole) or _matched(_TELLING_UNITS.get(whole, "?") + whole):
         return found

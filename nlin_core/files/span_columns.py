@@ -10,7 +10,7 @@ from nlin_core.files.headers import UNIT_SPELLINGS, Heading, heading_of, squeeze
 from nlin_core.files.limits import MAX_HEADER_ROW
 from nlin_core.files.report import Report
 
-_TEXT_ROLES = ("name", "from", "to")
+TEXT_ROLES = ("name", "from", "to")
 # Numbers that plainly do not describe the fibre.
 _HARMLESS = re.compile(r"|n[or]?|num(ber)?|index|row|unnamed0|.*id|lat(itude)?|lon(gitude)?|lng|year")
 
@@ -73,7 +73,7 @@ def choose_columns(headers: Sequence[str], body: Sequence[Row], report: Report) 
             problems.append(f"{column.label}: the unit {shortened(unknown_unit)} is unknown; {advice}")
         elif first is None:
             chosen[role] = column
-        elif role not in _TEXT_ROLES and _preference(first) == _preference(column):
+        elif role not in TEXT_ROLES and _preference(first) == _preference(column):
             problems.append(f"{first.label} and {column.label} both give {role}; remove or rename one")
     refuse_all(problems)
     _keep_one_source_of_names(chosen)
@@ -112,4 +112,4 @@ def _report_unread(
 
 def _names_a_span(header: str) -> bool:
     heading = heading_of(header)
-    return heading is not None and heading.role in _TEXT_ROLES
+    return heading is not None and heading.role in TEXT_ROLES

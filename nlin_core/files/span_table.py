@@ -26,7 +26,9 @@ from nlin_core.files.headers import PER_KM_LOSSES, TOTAL_LOSS, Unit, split_unit
 from nlin_core.files.limits import refuse_above
 from nlin_core.files.report import Report
 from nlin_core.files.span_columns import Column, choose_columns, header_position, is_unit_row, with_unit
+from nlin_core.files.span_merges import with_merged_values
 from nlin_core.files.span_rows import report_titles, rows_of_spans
+from nlin_core.files.span_totals import check_unlabelled_totals
 from nlin_core.link import parameters as p
 from nlin_core.link.edit import edited
 from nlin_core.link.fibres import FIBRE_TYPES, FibreType, fibre_type_named, gamma_from_area
@@ -73,6 +75,7 @@ def link_with_spans(grid: Grid, base: Link, report: Report) -> Link:
     if not rows:
         raise InputError(f"has a header in row {header.number}, but no spans under it")
     refuse_above(p.MAX_SPANS, len(rows), "spans")
+    rows = with_merged_values(grid, body, rows, columns, report)
     return _SpanReader(grid, rows, columns, len(headers), base, report).link()
 
 
@@ -274,14 +277,7 @@ class _SpanReader:
                 f"{column.label} rises row by row, like the distance from the start, but is read as each "
                 "span's own length"
             )
-        *others, last = [sum(not is_blank(cell) for cell in row.cells) for row in self.rows]
-        sums_km = (sum(lengths[:-1]), sum(span.length_km * span.count for span in spans[:-1]))
-        if any(math.isclose(lengths[-1], sum_km, rel_tol=1e-3) for sum_km in sums_km):
-            doubt = f"row {self.rows[-1].number}, {column.label}: is the sum of the rows above"
-            if last < min(others) and not self._text(self.rows[-1], "amplification"):
-                raise InputError(f"{doubt}; label the row 'Total', or fill it in if it is a span")
-            if len(spans) > 3 or not self._text(self.rows[-1], "amplification"):
-                self.report.warnings.append(f"{doubt}, but is read as a span")
+        check_unlabelled_totals(self.rows, spans, self.columns, self.report)
 
     def _write_report(self, spans: Sequence[Span]) -> None:
         count, total_km = sum(s.count for s in spans), sum(s.count * s.length_km for s in spans)

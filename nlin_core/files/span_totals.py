@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-from nlin_core.errors import InputError
+from nlin_core.errors import InputError, numbered
 from nlin_core.files.grid import Row, is_blank, number_in
 from nlin_core.files.headers import split_unit
 from nlin_core.files.report import Report
 from nlin_core.files.span_columns import Column
+from nlin_core.link.spans import Span
 
 _TOTAL = re.compile(
     r"((grand|sub|link|route)[ -]?)?(totals?|totale|sum|summe|gesamt|somme|suma|σ"
@@ -82,3 +83,36 @@ class Totals:
             return number_in(split_unit(row[self._columns[role].index])[0], math.inf, None)
         except InputError:
             return math.nan
+
+
+def check_unlabelled_totals(
+    rows: Sequence[Row], spans: Sequence[Span], columns: Mapping[str, Column], report: Report
+) -> None:
+    """Doubt a span as long as all those above it, or as those since a gap or another such span."""
+    label, amplification = columns["length_km"].label, columns.get("amplification")
+    filled = [sum(not is_blank(cell) for cell in row.cells) for row in rows]
+    doubtful, starts = [], {0}
+    for position, row in enumerate(rows):
+        # Exports state it in every row, and totals only where a column was dragged too far down.
+        is_amplified = amplification is not None and not is_blank(row[amplification.index])
+        may_be_total = not is_amplified or position == len(rows) - 1 > 2
+        summed = [start for start in starts if _is_sum(spans[position], spans[start:position])]
+        if summed and may_be_total:
+            if not is_amplified and filled[position] < min(filled[max(summed) : position]):
+                raise InputError(
+                    f"row {row.number}, {label}: is the sum of the rows above; label the row 'Total', or "
+                    "fill it in if it is a span"
+                )
+            doubtful.append(row.number)
+            starts = {0, position + 1}
+        elif position and row.number > rows[position - 1].number + 1:
+            starts = {0, position}
+    if doubtful:
+        report.warnings.append(
+            f"{numbered('row', doubtful)}, {label}: is the sum of the rows above, but is read as a span"
+        )
+
+
+def _is_sum(span: Span, above: Sequence[Span]) -> bool:
+    sums_km = (sum(s.length_km for s in above), sum(s.length_km * s.count for s in above))
+    return len(above) > 1 and any(math.isclose(span.length_km, sum_km, rel_tol=1e-3) for sum_km in sums_km)

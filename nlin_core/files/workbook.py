@@ -18,7 +18,7 @@ _ZIP_SIGNATURE = b"PK\x03\x04"
 _ZIP_ENTRY_SIGNATURE = b"PK\x01\x02"
 _FORMULA = re.compile(rb"<(\w{1,9}:)?f[ >/]")
 _HIDDEN_ROW = re.compile(rb'<row [^<>]{0,300}hidden="(1|true)"')
-_MERGED_ROWS = re.compile(rb'mergeCell ref="([A-Z]{1,3}(\d{1,7}):[A-Z]{1,3}(?!\2")\d{1,7})"')
+_MERGE = re.compile(rb"""mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})""")
 
 
 def is_workbook(data: bytes) -> bool:
@@ -32,15 +32,10 @@ def read_workbook(data: bytes, report: Report, sheet: str | None = None) -> list
         sheets_xml = [content for name, content in parts.items() if "worksheets/" in name]
         if any(map(_HIDDEN_ROW.search, sheets_xml)):
             report.warnings.append("the workbook has hidden or filtered rows; they are read like the others")
-        if merged := next(filter(None, map(_MERGED_ROWS.search, sheets_xml)), None):
-            report.warnings.append(
-                f"the workbook has cells merged over several rows, such as {merged[1].decode()}; only the "
-                "first row gets the value, and the others are read as empty"
-            )
         with warnings.catch_warnings():
             # openpyxl warns of styles and extensions that it would lose on saving.
             warnings.filterwarnings("ignore", module="openpyxl")
-            return list(_grids(_stored(parts), sheet, any(map(_FORMULA.search, sheets_xml))))
+            return list(_grids(parts, sheet, any(map(_FORMULA.search, sheets_xml))))
     except InputError:
         raise
     except Exception as error:  # zipfile, the XML parser and openpyxl raise many kinds on a damaged file
@@ -74,13 +69,19 @@ def _stored(parts: dict[str, bytes]) -> bytes:
     return buffer.getvalue()
 
 
-def _grids(data: bytes, sheet: str | None, has_formulas: bool) -> Iterator[Grid]:
-    from openpyxl import load_workbook
+def _grids(parts: dict[str, bytes], sheet: str | None, has_formulas: bool) -> Iterator[Grid]:
+    from openpyxl.reader.excel import ExcelReader
+
+    data = _stored(parts)
 
     def opened(*, results: bool) -> Any:
-        return load_workbook(io.BytesIO(data), read_only=True, data_only=results, keep_links=False)
+        reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=results, keep_links=False)
+        reader.read()
+        return reader
 
-    book, formula_book = opened(results=True), opened(results=False) if has_formulas else None
+    reader = opened(results=True)
+    book, formula_book = reader.wb, opened(results=False).wb if has_formulas else None
+    part_names = {entry.name: relation.target for entry, relation in reader.parser.find_sheets()}
     titles = [page.title for page in sorted(book.worksheets, key=lambda page: page.sheet_state != "visible")]
     if sheet is not None and sheet not in titles:
         raise InputError(f"has no sheet {shortened(sheet)}; it has {', '.join(map(shortened, titles[:20]))}")
@@ -96,7 +97,18 @@ def _grids(data: bytes, sheet: str | None, has_formulas: bool) -> Iterator[Grid]
                 yield number, list(map(_content, row, chain(written, repeat(None))))
 
     for title in titles if sheet is None else [sheet]:
-        yield Grid(filled_rows(numbered(title)), f"sheet {shortened(title)}", is_workbook=True)
+        rows, merges = filled_rows(numbered(title)), _merges(parts[part_names[title]])
+        yield Grid(rows, f"sheet {shortened(title)}", is_workbook=True, merges=merges)
+
+
+def _merges(sheet_xml: bytes) -> dict[int, list[tuple[int, int]]]:
+    """openpyxl does not read these when it streams a sheet."""
+    from openpyxl.utils import column_index_from_string
+
+    merges: dict[int, list[tuple[int, int]]] = {}
+    for letters, first, last in _MERGE.findall(sheet_xml):
+        merges.setdefault(column_index_from_string(letters.decode()) - 1, []).append((int(first), int(last)))
+    return {column: sorted(ranges) for column, ranges in merges.items()}
 
 
 def _cells(page: Any) -> Iterator[Sequence[Any]]:

@@ -202,10 +202,39 @@ def test_a_broken_last_row_of_a_workbook_is_no_footnote(cell):
     assert "row 3, column B" in refusal_of(workbook(Spans=rows))
 
 
-@pytest.mark.parametrize(("cells", "is_warned_of"), [("B2:B3", True), ("C1:D1", False)])
-def test_cells_merged_over_rows_are_warned_of(cells, is_warned_of):
+def with_merges(rows, *ranges):
     book = Workbook()
-    for row in [("Length (km)", "NF"), (80, 6.5), (70,)]:
-        book.active.append(row)
-    book.active.merge_cells(cells)
-    assert any(cells in warning for warning in imported(saved(book)).report.warnings) == is_warned_of
+    book.active.append(["Notes"])
+    book.active.merge_cells("A1:A9")
+    page = book.create_sheet("Spans")
+    for row in rows:
+        page.append(row)
+    for cells in ranges:
+        page.merge_cells(cells)
+    return saved(book)
+
+
+def test_a_cell_merged_over_rows_holds_for_each_of_them():
+    rows = [("km", "Fibre", "NF"), (80, "LEAF", 6.5), (70,), (60,), (50, "PSCF"), (40,), (30,)]
+    result = imported(with_merges(rows, "B5:B6", "B2:B4", "C2:C3"))
+    assert [span.dispersion_ps_nm_km for span in result.link.spans] == [4.4, 4.4, 4.4, 20.5, 20.5, 17]
+    assert [span.noise_figure_db for span in result.link.spans] == [6.5, 6.5, 5, 5, 5, 5]
+    assert "rows 3–4, 6: column B 'Fibre' is merged" in " ".join(result.report.defaults)
+    assert "row 3: column C 'NF' is merged" in " ".join(result.report.warnings)
+
+
+def test_a_merged_header_gives_no_row_a_value():
+    rows = [("Length", "Fibre"), ("km",), (80, "LEAF")]
+    result = imported(with_merges(rows, "B1:B2", "C1:D1"))
+    assert ([span.dispersion_ps_nm_km for span in result.link.spans], result.report.warnings) == ([4.4], [])
+
+
+@pytest.mark.parametrize(("cells", "column"), [("A2:A3", "A 'km'"), ("B2:B3", "B 'Total loss'")])
+def test_a_merged_amount_that_could_be_a_sum_is_refused(cells, column):
+    rows = [("km", "Total loss"), (80, 18), (70, 16)]
+    assert f"row 3, column {column}: is merged with row 2" in refusal_of(with_merges(rows, cells))
+
+
+@pytest.mark.parametrize("header", ["# spans", "# of spans", "#Spans", "No. of spans", "Spans (#)"])
+def test_the_ways_of_heading_a_count(header):
+    assert imported(f"Length (km),{header}\n80,12").link.spans[0].count == 12

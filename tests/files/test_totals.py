@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.files.samples import imported
+from tests.files.samples import imported, refusal_of
 
 
 def read(rows, header="Span,Length (km),Fibre"):
@@ -31,6 +31,7 @@ def test_totals_are_skipped_whatever_they_are_totals_of(rows):
         ("A,80/B,70/Total,200", [80, 70], "add up to 150, not 200"),
         ("A,80/Total Energies site,70", [80, 70], "is named like a total"),
         ("A,80/B,70/Whole line,150", [80, 70, 150], "is the sum of the rows above"),
+        ("A,80/B,70/West,150/C,60/D,50/East,110", [80, 70, 150, 60, 50, 110], "rows 4, 7, column B"),
         ("A,80/Total Energies site,80", [80], "the total of the one row above"),
         ("A,80/Span/B,70", [80, 70], "joined into one link"),
     ],
@@ -38,6 +39,23 @@ def test_totals_are_skipped_whatever_they_are_totals_of(rows):
 def test_what_is_in_doubt_is_warned_of(rows, lengths_km, warning):
     found, warnings = read(rows)
     assert (found, warning in warnings) == (lengths_km, True)
+
+
+@pytest.mark.parametrize(
+    ("rows", "number"),
+    [
+        ("A,80/B,70/,150/C,60/D,50", 4),
+        ("A,80/B,70/Subtotal,150/C,60/D,50/,110/E,90", 7),
+        ("A,80/B,70//C,60/D,50/,110/E,90", 7),
+    ],
+)
+def test_a_bare_subtotal_is_refused_wherever_it_stands(rows, number):
+    text = "Span,Length (km)\n" + rows.replace("/", "\n")
+    assert f"row {number}, column B 'Length (km)': is the sum" in refusal_of(text)
+
+
+def test_a_span_as_long_as_its_two_neighbours_is_no_total():
+    assert read("A,90/B,30/C,50/D,80/E,70") == ([90, 30, 50, 80, 70], "")
 
 
 def test_a_site_may_have_a_statistics_name():
