@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 
 from nlin_core.errors import InputError, numbered
 from nlin_core.files.grid import Row, is_blank, number_in
@@ -39,9 +40,9 @@ class Totals:
         total = _TOTAL.match(label)
         word = total or _STATISTIC.match(label)
         # No total says how it is amplified, so an exported span that is named "Total" reads back.
-        if word and not self._has(row, "amplification"):
+        if word and not _has(row, self._columns, "amplification"):
             # A site may be called Max.
-            has_ends = self._has(row, "from") and self._has(row, "to")
+            has_ends = _has(row, self._columns, "from") and _has(row, self._columns, "to")
             is_plain = bool(_PLAIN_ENDING.fullmatch(label, word.end())) and not has_ends
             if total and self._closes_a_sum(row, length, is_plain=is_plain):
                 self._sums = [self._sums[0], *self._sums[1:][-_MOST_NESTED:], (0.0, 0.0)]
@@ -73,11 +74,8 @@ class Totals:
             self._report.warnings.append(f"{row.quoted()}: {doubt}")
         return closes
 
-    def _has(self, row: Row, role: str) -> bool:
-        return role in self._columns and not is_blank(row[self._columns[role].index])
-
     def _number(self, row: Row, role: str, default: float) -> float:
-        if not self._has(row, role):
+        if not _has(row, self._columns, role):
             return default
         try:
             return number_in(split_unit(row[self._columns[role].index])[0], math.inf, None)
@@ -89,14 +87,21 @@ def check_unlabelled_totals(
     rows: Sequence[Row], spans: Sequence[Span], columns: Mapping[str, Column], report: Report
 ) -> None:
     """Doubt a span as long as all those above it, or as those since a gap or another such span."""
-    label, amplification = columns["length_km"].label, columns.get("amplification")
+    label = columns["length_km"].label
+    # The length before each row, without and with counts.
+    reached_km = [
+        list(accumulate((span.length_km for span in spans), initial=0.0)),
+        list(accumulate((span.length_km * span.count for span in spans), initial=0.0)),
+    ]
     filled = [sum(not is_blank(cell) for cell in row.cells) for row in rows]
     doubtful, starts = [], {0}
     for position, row in enumerate(rows):
         # Exports state it in every row, and totals only where a column was dragged too far down.
-        is_amplified = amplification is not None and not is_blank(row[amplification.index])
-        may_be_total = not is_amplified or position == len(rows) - 1 > 2
-        summed = [start for start in starts if _is_sum(spans[position], spans[start:position])]
+        is_amplified = _has(row, columns, "amplification")
+        may_be_total = not is_amplified or (row is rows[-1] and len(rows) > 3)
+        summed = [
+            start for start in starts if _is_sum(spans[position].length_km, start, position, reached_km)
+        ]
         if summed and may_be_total:
             if not is_amplified and filled[position] < min(filled[max(summed) : position]):
                 raise InputError(
@@ -113,6 +118,10 @@ def check_unlabelled_totals(
         )
 
 
-def _is_sum(span: Span, above: Sequence[Span]) -> bool:
-    sums_km = (sum(s.length_km for s in above), sum(s.length_km * s.count for s in above))
-    return len(above) > 1 and any(math.isclose(span.length_km, sum_km, rel_tol=1e-3) for sum_km in sums_km)
+def _is_sum(length_km: float, start: int, stop: int, reached_km: Sequence[Sequence[float]]) -> bool:
+    sums_km = (reached[stop] - reached[start] for reached in reached_km)
+    return stop - start > 1 and any(math.isclose(length_km, sum_km, rel_tol=1e-3) for sum_km in sums_km)
+
+
+def _has(row: Row, columns: Mapping[str, Column], role: str) -> bool:
+    return role in columns and not is_blank(row[columns[role].index])
