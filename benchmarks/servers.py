@@ -23,6 +23,11 @@ class Server:
     address: str = ""
     printed: list[str] = field(default_factory=list)
 
+    def kill(self) -> None:
+        """A killed process holds its port until it has ended, so wait for that."""
+        self.process.kill()
+        self.process.wait()
+
 
 @contextmanager
 def running(
@@ -51,7 +56,7 @@ def running(
         try:
             process.wait(30)
         finally:
-            process.kill()
+            server.kill()
 
 
 def dashboard(

@@ -1,6 +1,7 @@
 """Real servers: waitress with its simulation workers, and gunicorn workers that share a Redis."""
 
 import os
+import random
 import secrets
 import signal
 import socket
@@ -8,6 +9,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -122,20 +124,20 @@ def test_the_queue_is_bounded():
         assert len(workers_of(server)) <= 4
 
 
+def spare_port():
+    """Below the ports that the system hands out by itself, so none is taken while its server is down."""
+    for port in random.SystemRandom().sample(range(20_000, 32_000), 100):
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
+    raise RuntimeError("No port is free.")
+
+
 @pytest.fixture
 def redis_setup():
     """The command that starts a Redis on a free port, and its URL."""
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    return [
-        "redis-server",
-        "--bind",
-        "127.0.0.1",
-        "--port",
-        str(port),
-        "--save",
-        "",
-    ], f"redis://127.0.0.1:{port}/0"
+    port = spare_port()
+    command = ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""]
+    return command, f"redis://127.0.0.1:{port}/0"
 
 
 def test_servers_that_share_a_redis_compute_a_value_once(redis_setup, tmp_path):
@@ -167,7 +169,7 @@ def test_gunicorn_workers_share_a_redis_and_outlive_it(redis_setup, tmp_path):
 
         cache.process.send_signal(signal.SIGSTOP)
         assert {visitor.nlin(paper_link()) for _ in range(6)} == {answer}
-        cache.process.kill()
+        cache.kill()
         assert visitor.nlin(paper_link(span_count=6)) != answer
         with running(command, "Ready to accept", tmp_path):
             eventually(
