@@ -75,8 +75,11 @@ def link_with_spans(grid: Grid, base: Link, report: Report) -> Link:
     if not rows:
         raise InputError(f"has a header in row {header.number}, but no spans under it")
     refuse_above(p.MAX_SPANS, len(rows), "spans")
-    rows = with_merged_values(grid, body, rows, columns, report)
-    return _SpanReader(grid, rows, columns, len(headers), base, report).link()
+    filled = with_merged_values(grid, body, rows, columns, report)
+    link = _SpanReader(grid, filled, columns, len(headers), base, report).link()
+    # The rows as written: a merged cell would make a bare total look like a span.
+    check_unlabelled_totals(rows, link.spans, columns, report)
+    return link
 
 
 class _SpanReader:
@@ -270,14 +273,12 @@ class _SpanReader:
         column, lengths = self.columns["length_km"], [span.length_km for span in spans]
         if re.search("link|route|total", column.header, re.IGNORECASE) and any(s.count > 1 for s in spans):
             self.report.warnings.append(f"{column.label} is read as the length of each of a row's spans")
-        if len(spans) < 3:
-            return
-        if column.heading.quantity.rank and all(near < far for near, far in pairwise(lengths)):
+        rises = len(spans) > 2 and all(near < far for near, far in pairwise(lengths))
+        if column.heading.quantity.rank and rises:
             self.report.warnings.append(
                 f"{column.label} rises row by row, like the distance from the start, but is read as each "
                 "span's own length"
             )
-        check_unlabelled_totals(self.rows, spans, self.columns, self.report)
 
     def _write_report(self, spans: Sequence[Span]) -> None:
         count, total_km = sum(s.count for s in spans), sum(s.count * s.length_km for s in spans)

@@ -223,6 +223,19 @@ def test_a_cell_merged_over_rows_holds_for_each_of_them():
     assert "row 3: column C 'NF' is merged" in " ".join(result.report.warnings)
 
 
+@pytest.mark.parametrize(("header", "value"), [("Amplification", "EDFA"), ("Fibre", "LEAF"), ("NF", 6)])
+def test_a_merged_cell_does_not_make_a_bare_subtotal_a_span(header, value):
+    rows = [("km", header), (80, value), (70, value), (150,), (60,)]
+    assert "row 4, column A 'km': is the sum" in refusal_of(with_merges(rows, "B3:B5"))
+
+
+def test_a_sum_that_looks_like_the_other_merged_rows_is_warned_of():
+    rows = [("km", "Amplification"), (80, "EDFA"), (70,), (150,), (60,)]
+    result = imported(with_merges(rows, "B2:B5"))
+    assert [span.length_km for span in result.link.spans] == [80, 70, 150, 60]
+    assert "row 4, column A 'km': is the sum" in " ".join(result.report.warnings)
+
+
 def test_a_merged_header_gives_no_row_a_value():
     rows = [("Length", "Fibre"), ("km",), (80, "LEAF")]
     result = imported(with_merges(rows, "B1:B2", "C1:D1"))
