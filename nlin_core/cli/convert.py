@@ -7,7 +7,7 @@ import typer
 
 from nlin_core.cli.console import report_warnings
 from nlin_core.cli.link_argument import read_argument, takes_link
-from nlin_core.cli.output import OutputOption, suffix_of, write_output
+from nlin_core.cli.output import OutputOption, refuse_existing, suffix_of, write_output
 from nlin_core.files.export import TableFormat, export_spans, link_file_text, span_template
 from nlin_core.files.importer import list_endpoints
 from nlin_core.link.schema import Link
@@ -37,6 +37,7 @@ def template(
     output: OutputOption = None,
 ) -> None:
     """Print a span table to fill in."""
+    refuse_existing(output)
     table_format = to or _TABLE_SUFFIXES.get(suffix_of(output)) or "csv"
     write_output(span_template(table_format), output, table_format)
 

@@ -39,6 +39,12 @@ def refuse_overwriting(inputs: Mapping[str, object], outputs: Mapping[str, objec
             raise InputError(f"{option}: {output} is also an input, which would be lost; choose another name")
 
 
+def refuse_existing(output: Path | None) -> None:
+    """For a blank form, since the file there may be the same form filled in."""
+    if any(_files_among({"output": output})):
+        raise InputError(f"--output: {output} exists, and would be lost; remove it or choose another name")
+
+
 def _files_among(arguments: Mapping[str, object]) -> Iterator[tuple[str, Path]]:
     for name, given in arguments.items():
         for value in given if isinstance(given, list) else [given]:

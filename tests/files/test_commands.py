@@ -45,8 +45,17 @@ def test_an_exported_table_and_the_template_load(name, base_file, tmp_path):
     nlin("convert", base_file, "--output", tmp_path / name)
     assert (tmp_path / name).read_bytes().startswith(b"PK") == name.endswith("xlsx")
     assert load_link(tmp_path / name, base=BASE) == BASE
-    nlin("template", "-o", tmp_path / name)
-    assert len(json.loads(nlin("convert", tmp_path / name).stdout)["spans"]) == 3
+    template = tmp_path / f"template-{name}"
+    nlin("template", "-o", template)
+    assert len(json.loads(nlin("convert", template).stdout)["spans"]) == 3
+
+
+def test_the_template_does_not_replace_a_table_that_was_filled_in(tmp_path):
+    table = tmp_path / "spans.csv"
+    table.write_text("km\n81.5\n")
+    with pytest.raises(InputError, match=r"--output: .* exists"):
+        nlin("template", "-o", table)
+    assert table.read_text() == "km\n81.5\n"
 
 
 @pytest.mark.parametrize(
