@@ -21,7 +21,7 @@ from benchmarks.servers import ROOT, dashboard, gunicorn, running
 from callbacks.address import token_of
 from callbacks.store import Store, release_key
 from tests.links import paper_link
-from tests.processes import have_ended, spawned_by
+from tests.processes import are_idle, have_ended, spawned_by
 from tests.waiting import eventually
 
 SHORT = paper_link(channel_count=2, span_count=1)
@@ -58,8 +58,18 @@ def workers_of(server):
     return spawned_by(server.process.pid)
 
 
-def are_idle(workers):
-    return all(worker.cpu_percent(0.3) == 0 for worker in workers)
+@pytest.mark.skipif(not psutil.LINUX, reason="only Linux tells whether a process waits for a core")
+def test_a_worker_that_gets_no_core_is_not_taken_for_idle(monkeypatch):
+    monkeypatch.setattr(psutil.Process, "cpu_percent", lambda *_: 0.0)
+    command = [sys.executable, "-c", "input()\nprint(flush=True)\nwhile True: pass"]
+    with psutil.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as worker:
+        try:
+            eventually(lambda: are_idle([worker]))
+            os.write(worker.stdin.fileno(), b"\n")
+            worker.stdout.readline()
+            assert not are_idle([worker])
+        finally:
+            worker.kill()
 
 
 def test_a_busy_port_gets_a_message():
@@ -83,7 +93,8 @@ def test_a_killed_worker_gives_a_message_and_the_next_job_works():
 
 
 def test_a_job_ends_only_when_nobody_wants_it():
-    with dashboard() as server:
+    # With more workers, a fast machine could finish the job before it counts as abandoned.
+    with dashboard(NLIN_SIMULATION_WORKERS="1") as server:
         owner, other = Visitor(server), Visitor(server)
         owner.gets_under_way(LONG)
         other.simulation(LONG, "start")
