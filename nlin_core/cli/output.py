@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, TypeGuard
 
 import typer
 
@@ -41,16 +41,20 @@ def refuse_overwriting(inputs: Mapping[str, object], outputs: Mapping[str, objec
 
 def refuse_existing(output: Path | None) -> None:
     """For a blank form, since the file there may be the same form filled in."""
-    if any(_files_among({"output": output})):
+    if _is_file(output):
         raise InputError(f"--output: {output} exists, and would be lost; remove it or choose another name")
 
 
 def _files_among(arguments: Mapping[str, object]) -> Iterator[tuple[str, Path]]:
     for name, given in arguments.items():
         for value in given if isinstance(given, list) else [given]:
-            # Path.is_file raises on a path that it may not read, which the reader reports better.
-            if isinstance(value, Path) and os.path.isfile(value):  # noqa: PTH113
+            if _is_file(value):
                 yield name, value
+
+
+def _is_file(value: object) -> TypeGuard[Path]:
+    # Path.is_file raises on a path that it may not read, which the reader reports better.
+    return isinstance(value, Path) and os.path.isfile(value)  # noqa: PTH113
 
 
 def write_output(data: bytes, path: Path | None, file_format: str, option: str = "--output") -> None:
